@@ -1,0 +1,16 @@
+// Compiles packages/ into dist/. Messages go to stderr, since stdout belongs to a job's results.
+import { spawnSync } from "node:child_process";
+import { cpSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+rmSync("dist", { recursive: true, force: true });
+const tsc = spawnSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json"], {
+  stdio: ["ignore", 2, 2],
+});
+if (tsc.status !== 0) process.exit(1);
+cpSync("packages/labs", "dist/labs", {
+  recursive: true,
+  filter: (path) => path.endsWith(".sql") || statSync(path).isDirectory(),
+});
+writeFileSync("dist/.built", "");

@@ -1,0 +1,12 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  ssr: { resolve: { conditions: ["millrace-source", "node"] } },
+  test: {
+    include: ["packages/**/*.test.ts", "test/**/*.test.ts"],
+    exclude: ["test/jvm/**", "**/node_modules/**"],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    maxWorkers: 3,
+  },
+});
