@@ -7,6 +7,8 @@ import type { SubtaskContext } from "../operator/operator.js";
 export interface Sink<T, Pending = unknown> {
   /** The kind of sink, such as "files". */
   readonly name: string;
+  /** Set to 1 for a sink that must see every record. */
+  readonly parallelism?: number;
   /** Called once, where the job is submitted, before it starts. Throw to refuse the job. */
   check?(job: { readonly directory: string }): void | Promise<void>;
   open(context: SinkContext): SinkWriter<T, Pending> | Promise<SinkWriter<T, Pending>>;
