@@ -21,3 +21,6 @@ export {
 } from "./source/source.js";
 export type { Cell, KeyedState, Pane, Panes, Table, Timers } from "./state/keyed-state.js";
 export { MinHeap } from "./state/min-heap.js";
+export { Copier } from "./value/copy.js";
+export { packValue, unpackValue } from "./value/pack.js";
+export { registerClass } from "./value/storable.js";

@@ -69,3 +69,18 @@ export interface Pane<V> {
   /** For reading only; a change made through this is not saved. */
   readonly cells: ReadonlyMap<KeyId, Cell<V>>;
 }
+
+/** Keyed state as checkpoints see it. A store on disk would implement this too. */
+export interface KeyedBackend extends KeyedState {
+  /** How many key groups may have changed since the last `save`. */
+  readonly changedGroups: number;
+  /** "all" leaves empty groups out; "changed" includes a group that has become empty, with no bytes. */
+  save(which: "all" | "changed"): Section[];
+  load(section: Section): void;
+}
+
+/** Everything held for one key group. */
+export interface Section {
+  readonly group: number;
+  readonly bytes: Uint8Array;
+}
