@@ -1,0 +1,34 @@
+// The `millrace` entry: everything a job is written with. docs/api.md describes it.
+export {
+  type BadRecord,
+  type Chunk,
+  type CommitId,
+  type Duration,
+  FatalError,
+  type JobDefinition,
+  type Key,
+  type OptionSpec,
+  registerClass,
+  type Sink,
+  type SinkContext,
+  type SinkWriter,
+  type Source,
+  type Split,
+  type SplitReader,
+  type SubtaskContext,
+  UsageError,
+} from "#runtime";
+export type { Aggregate } from "./aggregate/aggregate.js";
+export { maxBy, minBy } from "./aggregate/best.js";
+export { avg, count, max, min, sum } from "./aggregate/numeric.js";
+export { defineJob, type JobSettings } from "./job/define-job.js";
+export type { Job, ReadSettings } from "./job/job.js";
+export type { OptionsOf } from "./job/options.js";
+export type { KeyedStream } from "./stream/keyed-stream.js";
+export type { SinkStep, SourceStream, Stream, TimedStream } from "./stream/stream.js";
+export type { WindowedStream } from "./stream/windowed-stream.js";
+export type { StepContext } from "./transform/step-context.js";
+export { cumulating, sliding, type TimeWindow, tumbling, type WindowAssigner } from "./window/assigner.js";
+export { calendarDays } from "./window/calendar.js";
+export { type SessionAssigner, session } from "./window/sessions.js";
+export type { KeyedWindow, WindowResult, WindowSettings } from "./window/window-step.js";

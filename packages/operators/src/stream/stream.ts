@@ -1,0 +1,132 @@
+import {
+  BAD_RECORDS_OUTPUT,
+  type BadRecord,
+  type Key,
+  type Operator,
+  type OperatorContext,
+  type Sink,
+  UsageError,
+} from "#runtime";
+import type { Plan } from "../job/plan.js";
+import { LATE_OUTPUT, type Outlet, type Step, StepSettings } from "../job/step.js";
+import type { KeyOf } from "../transform/keying.js";
+import { filterOperator, flatMapOperator, mapOperator, type RecordFunction } from "../transform/stateless.js";
+import type { Results, StepContext } from "../transform/step-context.js";
+import type { WindowAssigner } from "../window/assigner.js";
+import type { SessionAssigner } from "../window/sessions.js";
+import type { KeyedWindow, WindowSettings } from "../window/window-step.js";
+import { KeyedStream } from "./keyed-stream.js";
+import { timeWindows, type WindowedStream } from "./windowed-stream.js";
+
+/** Records of type T on their way through a job. Any number of steps may read one stream; each gets its own records. */
+export class Stream<T> extends StepSettings {
+  constructor(
+    protected readonly plan: Plan,
+    private readonly outlets: readonly Outlet[],
+  ) {
+    super();
+  }
+
+  map<R>(map: RecordFunction<T, R>): Stream<R> {
+    return this.stateless("map", map, mapOperator);
+  }
+
+  filter<S extends T>(keep: (value: T, context: StepContext) => value is S): Stream<S>;
+  filter(keep: RecordFunction<T, boolean>): Stream<T>;
+  filter(keep: RecordFunction<T, boolean>): Stream<T> {
+    return this.stateless("filter", keep, filterOperator);
+  }
+
+  /** Turns each record into any number. Each result is given away, so do not return one object twice. */
+  flatMap<R>(expand: RecordFunction<T, Results<R>>): Stream<R> {
+    return this.stateless("flatMap", expand, flatMapOperator);
+  }
+
+  /** The function must give the same key for the same record, every time and in every process. */
+  keyBy<const K extends Key>(keyOf: (value: T) => K): KeyedStream<T, K> {
+    return new KeyedStream(this.plan, this.outlets, checkFunction(keyOf, "keyBy") as KeyOf);
+  }
+
+  /** Groups all records by time, in one subtask. The key of its results is null. */
+  windowAll(
+    assigner: WindowAssigner | SessionAssigner<T>,
+    settings: WindowSettings = {},
+  ): WindowedStream<T, KeyedWindow<null>> {
+    return timeWindows(this.plan, { kind: "window-all", outlets: this.outlets, keyOf: () => null, assigner, settings });
+  }
+
+  /** The records of this stream and the others, in no set order. */
+  union(...others: readonly Stream<T>[]): Stream<T> {
+    return new Stream(
+      this.plan,
+      [this, ...others].flatMap((stream) => stream.outlets),
+    );
+  }
+
+  /** Deals the records out evenly to the subtasks of the next step. */
+  rebalance(): Stream<T> {
+    return new Stream(
+      this.plan,
+      this.outlets.map((outlet) => ({ ...outlet, routing: { kind: "rebalance" } })),
+    );
+  }
+
+  /** Writes the records to a sink. */
+  to(sink: Sink<T>): SinkStep {
+    if (typeof sink?.open !== "function") throw new UsageError("to needs a sink, as in .to(print())");
+    const step = this.plan.add({
+      kind: sink.name,
+      inputs: [this.outlets],
+      stateful: true,
+      lower: (placement) => [{ kind: "sink", ...placement, sink }],
+    });
+    return new SinkStep(step);
+  }
+
+  protected step(method: string): Step {
+    const [{ step, output, routing }] = this.outlets;
+    if (this.outlets.length === 1 && output === 0 && routing.kind === "forward") return step;
+    throw new UsageError(
+      `a union, a rebalance or a side output is not a step; call ${method} on the step before or after it`,
+    );
+  }
+
+  private stateless<F, R>(kind: string, fn: F, operator: (context: OperatorContext, fn: F) => Operator<T>): Stream<R> {
+    checkFunction(fn, kind);
+    const step = this.plan.addOperator({ kind, inputs: [this.outlets], create: (context) => operator(context, fn) });
+    return new Stream(this.plan, [step.outlet()]);
+  }
+}
+
+/** The records of a source. */
+export class SourceStream<T> extends Stream<T> {
+  /** What could not be read, or had no usable time. A job that reads this goes on past them. */
+  badRecords(): Stream<BadRecord> {
+    return new Stream(this.plan, [this.step("badRecords").outlet(BAD_RECORDS_OUTPUT)]);
+  }
+}
+
+/** The results of a step for which a record can come too late. */
+export class TimedStream<T, Late> extends Stream<T> {
+  /** The records that came too late to count. */
+  late(): Stream<Late> {
+    return new Stream(this.plan, [this.step("late").outlet(LATE_OUTPUT)]);
+  }
+}
+
+/** The end of a stream. */
+export class SinkStep extends StepSettings {
+  constructor(private readonly sink: Step) {
+    super();
+  }
+
+  protected step(): Step {
+    return this.sink;
+  }
+}
+
+/** Job files are run without a type check, so the commonest slip is caught here. */
+export function checkFunction<F>(fn: F, method: string): F {
+  if (typeof fn === "function") return fn;
+  throw new UsageError(`${method} needs a function, as in .${method}((record) => …)`);
+}

@@ -1,0 +1,14 @@
+import type { Key } from "#runtime";
+import type { Outlet } from "../job/step.js";
+
+export type KeyOf = (value: unknown) => Key;
+
+/** The same outlets, with each record sent to the subtask that owns its key. */
+export function routeByKey(outlets: readonly Outlet[], keyOf: KeyOf): Outlet[] {
+  return outlets.map((outlet) => ({ ...outlet, routing: { kind: "key", keyOf } }));
+}
+
+/** A key that is safe to give away while state still holds it. */
+export function copyKey(key: Key): Key {
+  return typeof key === "object" && key !== null ? key.slice() : key;
+}
