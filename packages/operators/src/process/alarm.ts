@@ -17,7 +17,12 @@ export class Alarm {
   /** Call this whenever `nextTime` may have come closer. After ringing, the alarm arms itself. */
   arm(): void {
     const time = this.nextTime();
-    if (time === undefined || time >= this.setFor) return;
+    if (time !== undefined) this.armFor(time);
+  }
+
+  /** As `arm`, for a caller that knows the new time. */
+  armFor(time: number): void {
+    if (time >= this.setFor) return;
     const { context } = this;
     this.unset?.();
     this.setFor = time;

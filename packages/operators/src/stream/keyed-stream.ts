@@ -1,26 +1,40 @@
-import type { Key } from "#runtime";
+import { type Key, UsageError } from "#runtime";
 import { type Aggregate, type Fold, foldOf, reducing } from "../aggregate/aggregate.js";
 import { maxBy, minBy, type Rank } from "../aggregate/best.js";
 import type { Plan } from "../job/plan.js";
 import type { Outlet } from "../job/step.js";
-import { type KeyOf, routeByKey } from "../transform/keying.js";
+import { addIntervalJoinStep, type Interval } from "../join/interval-join.js";
+import { type EitherSide, type Joined, type JoinSettings, type JoinType, matchingOf } from "../join/pairs.js";
+import { addWindowJoinStep } from "../join/window-join.js";
+import type {
+  BroadcastHandlers,
+  KeyedBroadcastContext,
+  KeyedProcessContext,
+  PairHandlers,
+  RecordHandlers,
+  TimerHandlers,
+} from "../process/context.js";
+import { addProcessStep } from "../process/process-step.js";
+import { type KeyedOutlets, type KeyOf, routeByKey } from "../transform/keying.js";
 import { rollingOperator } from "../transform/rolling.js";
 import type { WindowAssigner } from "../window/assigner.js";
+import { addCountWindowStep } from "../window/count-windows.js";
 import type { SessionAssigner } from "../window/sessions.js";
 import type { KeyedWindow, WindowSettings } from "../window/window-step.js";
-import { checkFunction, Stream } from "./stream.js";
-import { timeWindows, type WindowedStream } from "./windowed-stream.js";
+import { BroadcastStream, ConnectedStreams, connectBroadcast } from "./connected-streams.js";
+import { checkFunction, ProcessedStream, Stream, TimedStream } from "./stream.js";
+import { timeWindows, WindowedStream } from "./windowed-stream.js";
 
 /** A stream whose records are grouped by key. All records of a key reach one subtask, which holds that key's state. */
 export class KeyedStream<T, K extends Key> {
-  private readonly outlets: readonly Outlet[];
+  private readonly keyed: KeyedOutlets;
 
   constructor(
     private readonly plan: Plan,
     outlets: readonly Outlet[],
-    private readonly keyOf: KeyOf,
+    keyOf: KeyOf,
   ) {
-    this.outlets = routeByKey(outlets, keyOf);
+    this.keyed = { outlets: routeByKey(outlets, keyOf), keyOf };
   }
 
   /** Groups each key's records by time. */
@@ -28,7 +42,59 @@ export class KeyedStream<T, K extends Key> {
     assigner: WindowAssigner | SessionAssigner<T>,
     settings: WindowSettings = {},
   ): WindowedStream<T, KeyedWindow<K>> {
-    return timeWindows(this.plan, { kind: "window", outlets: this.outlets, keyOf: this.keyOf, assigner, settings });
+    return timeWindows(this.plan, { kind: "window", ...this.keyed, assigner, settings });
+  }
+
+  /** After every `slide` records of a key, fires with its last `size`. Records short of that at the end of input never fire. */
+  countWindow(size: number, slide = size): WindowedStream<T, { readonly key: K }> {
+    const { plan, keyed } = this;
+    return new WindowedStream(plan, (fold, then) => addCountWindowStep(plan, { ...keyed, size, slide }, fold, then));
+  }
+
+  /** A function with state and timers for each key. `setUp` runs once in each subtask; it declares the state and returns the handlers. */
+  process<Out = never>(
+    setUp: (context: KeyedProcessContext<K, Out>) => RecordHandlers<T> & TimerHandlers,
+  ): ProcessedStream<Out> {
+    const step = addProcessStep(this.plan, [{ ...this.keyed, handler: "onRecord" }], checkFunction(setUp, "process"));
+    return new ProcessedStream(this.plan, [step.outlet()]);
+  }
+
+  /** Leads this stream and another into one process function. Records with equal keys share state and timers. */
+  connect<B>(
+    other: BroadcastStream<B>,
+  ): ConnectedStreams<BroadcastHandlers<T, B> & TimerHandlers, K, KeyedBroadcastContext>;
+  connect<Right>(other: KeyedStream<Right, K>): ConnectedStreams<PairHandlers<T, Right> & TimerHandlers, K>;
+  connect(other: KeyedStream<unknown, K> | BroadcastStream<unknown>): unknown {
+    if (other instanceof BroadcastStream) return connectBroadcast(this.plan, this.keyed, other);
+    const [left, right] = this.beside(other, "connect");
+    return new ConnectedStreams(this.plan, [
+      { ...left, handler: "onLeft" },
+      { ...right, handler: "onRight" },
+    ]);
+  }
+
+  /** Pairs each record with those of the other stream that have its key and lie within an interval of its time. */
+  intervalJoin<Right, Type extends JoinType = "inner">(
+    other: KeyedStream<Right, K>,
+    settings: Interval & JoinSettings<T, NoInfer<Right>, Type>,
+  ): TimedStream<Joined<K, T, Right, Type>, EitherSide<K, T, Right>> {
+    const step = addIntervalJoinStep(this.plan, this.beside(other, "intervalJoin"), settings, matchingOf(settings));
+    return new TimedStream(this.plan, [step.outlet()]);
+  }
+
+  /** Pairs each record with those of the other stream that have its key and its window, when the window fires. */
+  windowJoin<Right, Type extends JoinType = "inner">(
+    other: KeyedStream<Right, K>,
+    assigner: WindowAssigner | SessionAssigner<T | NoInfer<Right>>,
+    settings: WindowSettings & JoinSettings<T, NoInfer<Right>, Type> = {},
+  ): TimedStream<KeyedWindow<K> & Joined<K, T, Right, Type>, EitherSide<K, T, Right>> {
+    const step = addWindowJoinStep(
+      this.plan,
+      this.beside(other, "windowJoin"),
+      { assigner, settings },
+      matchingOf(settings),
+    );
+    return new TimedStream(this.plan, [step.outlet()]);
   }
 
   /** For every record, emits its key's result so far. Each key's accumulator is kept for ever. */
@@ -51,12 +117,17 @@ export class KeyedStream<T, K extends Key> {
     return this.rolling(foldOf(minBy(checkFunction(rankOf, "minBy"))));
   }
 
+  private beside<Right>(other: KeyedStream<Right, K>, method: string): [KeyedOutlets, KeyedOutlets] {
+    if (other instanceof KeyedStream) return [this.keyed, other.keyed];
+    throw new UsageError(`${method} needs both streams keyed; put .keyBy(…) on the other one too`);
+  }
+
   private rolling<R>(fold: Fold, shape = (_key: Key, result: unknown): unknown => result): Stream<R> {
     const step = this.plan.addOperator({
       kind: "rolling",
-      inputs: [this.outlets],
+      inputs: [this.keyed.outlets],
       stateLayout: `rolling ${fold.name}`,
-      create: (context) => rollingOperator(context, this.keyOf, fold, shape),
+      create: (context) => rollingOperator(context, this.keyed.keyOf, fold, shape),
     });
     return new Stream(this.plan, [step.outlet()]);
   }

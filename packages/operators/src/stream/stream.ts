@@ -9,12 +9,23 @@ import {
 } from "#runtime";
 import type { Plan } from "../job/plan.js";
 import { LATE_OUTPUT, type Outlet, type Step, StepSettings } from "../job/step.js";
+import type {
+  BroadcastContext,
+  BroadcastHandlers,
+  PairHandlers,
+  ProcessContext,
+  RecordHandlers,
+  SideOutput,
+} from "../process/context.js";
+import { addProcessStep } from "../process/process-step.js";
+import { type AsyncFunction, AsyncMap, type AsyncSettings, asyncPolicy } from "../transform/async-map.js";
 import type { KeyOf } from "../transform/keying.js";
 import { filterOperator, flatMapOperator, mapOperator, type RecordFunction } from "../transform/stateless.js";
 import type { Results, StepContext } from "../transform/step-context.js";
 import type { WindowAssigner } from "../window/assigner.js";
 import type { SessionAssigner } from "../window/sessions.js";
 import type { KeyedWindow, WindowSettings } from "../window/window-step.js";
+import { BroadcastStream, ConnectedStreams, connectBroadcast } from "./connected-streams.js";
 import { KeyedStream } from "./keyed-stream.js";
 import { timeWindows, type WindowedStream } from "./windowed-stream.js";
 
@@ -42,8 +53,51 @@ export class Stream<T> extends StepSettings {
     return this.stateless("flatMap", expand, flatMapOperator);
   }
 
+  /** Maps each record by a call that takes time. Calls under way at a checkpoint are made again after a restore. */
+  asyncMap<R>(map: AsyncFunction<T, R>, settings: AsyncSettings<T, NoInfer<R>> = {}): Stream<R> {
+    const call = checkFunction(map, "asyncMap") as AsyncFunction<unknown, unknown>;
+    const policy = asyncPolicy(settings);
+    const step = this.plan.addOperator({
+      kind: "async-map",
+      inputs: [this.outlets],
+      stateLayout: "async map",
+      create: (context) => new AsyncMap(context, call, policy),
+    });
+    return new Stream(this.plan, [step.outlet()]);
+  }
+
+  /** A function that sees each record's time and can emit to side outputs. For state and timers, key the stream first. */
+  process<Out = never>(setUp: (context: ProcessContext<Out>) => RecordHandlers<T>): ProcessedStream<Out> {
+    const step = addProcessStep(
+      this.plan,
+      [{ outlets: this.outlets, handler: "onRecord" }],
+      checkFunction(setUp, "process"),
+    );
+    return new ProcessedStream(this.plan, [step.outlet()]);
+  }
+
+  /** Leads this stream and another into one process function. */
+  connect<B>(other: BroadcastStream<B>): ConnectedStreams<BroadcastHandlers<T, B>, never, BroadcastContext>;
+  connect<Right>(other: Stream<Right>): ConnectedStreams<PairHandlers<T, Right>>;
+  connect(other: Stream<unknown> | BroadcastStream<unknown>): ConnectedStreams<unknown> {
+    if (!(other instanceof Stream || other instanceof BroadcastStream)) {
+      throw new UsageError("connect needs both streams keyed or neither; put .keyBy(…) on this one too");
+    }
+    const { plan, outlets } = this;
+    if (other instanceof BroadcastStream) return connectBroadcast(plan, { outlets }, other);
+    return new ConnectedStreams(plan, [
+      { outlets, handler: "onLeft" },
+      { outlets: other.outlets, handler: "onRight" },
+    ]);
+  }
+
+  /** Prepares the stream to be connected to another, whose every subtask then gets all of its records. */
+  broadcast(): BroadcastStream<T> {
+    return new BroadcastStream(this.outlets.map((outlet) => ({ ...outlet, routing: { kind: "broadcast" } })));
+  }
+
   /** The function must give the same key for the same record, every time and in every process. */
-  keyBy<const K extends Key>(keyOf: (value: T) => K): KeyedStream<T, K> {
+  keyBy<K extends Key>(keyOf: (value: T) => K): KeyedStream<T, K> {
     return new KeyedStream(this.plan, this.outlets, checkFunction(keyOf, "keyBy") as KeyOf);
   }
 
@@ -57,6 +111,8 @@ export class Stream<T> extends StepSettings {
 
   /** The records of this stream and the others, in no set order. */
   union(...others: readonly Stream<T>[]): Stream<T> {
+    if (!others.every((other) => other instanceof Stream))
+      throw new UsageError("union needs streams; key them after it, not before");
     return new Stream(
       this.plan,
       [this, ...others].flatMap((stream) => stream.outlets),
@@ -111,6 +167,14 @@ export class TimedStream<T, Late> extends Stream<T> {
   /** The records that came too late to count. */
   late(): Stream<Late> {
     return new Stream(this.plan, [this.step("late").outlet(LATE_OUTPUT)]);
+  }
+}
+
+/** The results of a process function. */
+export class ProcessedStream<T> extends Stream<T> {
+  /** What the function emits to this side output. */
+  sideOutput<S>(side: SideOutput<S>): Stream<S> {
+    return new Stream(this.plan, [this.step("sideOutput").sideOutlet(side.name)]);
   }
 }
 

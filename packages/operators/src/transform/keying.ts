@@ -12,3 +12,9 @@ export function routeByKey(outlets: readonly Outlet[], keyOf: KeyOf): Outlet[] {
 export function copyKey(key: Key): Key {
   return typeof key === "object" && key !== null ? key.slice() : key;
 }
+
+/** Outlets that are routed by key, with the function that gives it. */
+export interface KeyedOutlets {
+  readonly outlets: readonly Outlet[];
+  readonly keyOf: KeyOf;
+}

@@ -11,6 +11,7 @@ import {
   toMillis,
 } from "#runtime";
 import { copyKey } from "../transform/keying.js";
+import { firstFrom } from "./time-order.js";
 import { checkTimed, lateHandler, type WindowParts, type Windows } from "./windows.js";
 
 /** Windows that each key's own records open and extend. */
@@ -101,7 +102,7 @@ export class SessionWindows implements Windows {
     const held = this.table.get() ?? { sessions: [], wake: Number.POSITIVE_INFINITY };
     const { sessions } = held;
 
-    const at = firstEndingFrom(sessions, time);
+    const at = firstFrom(sessions, time, endOf);
     let session = at < sessions.length && sessions[at].start <= end ? sessions[at] : undefined;
     if (session !== undefined) {
       while (at + 1 < sessions.length && sessions[at + 1].start <= end) {
@@ -164,13 +165,6 @@ export class SessionWindows implements Windows {
   }
 }
 
-/** The index of the first session that ends at or after `time`. */
-function firstEndingFrom(sessions: readonly Session[], time: number): number {
-  let low = 0;
-  for (let high = sessions.length; low < high; ) {
-    const middle = (low + high) >>> 1;
-    if (sessions[middle].end < time) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+function endOf(session: Session): number {
+  return session.end;
 }
