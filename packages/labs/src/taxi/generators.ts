@@ -1,0 +1,79 @@
+import type { Source, Split, SplitReader } from "millrace/connectors";
+import type { Fare, Ride } from "./records.js";
+import { eventsOf, fareOf, LONGEST_RIDE_MINUTES, MS_BETWEEN_RIDES } from "./trip.js";
+
+/** The rides `first`, `first + step`, and so on. Interleaving keeps all subtasks near the same event time. */
+interface RideIds extends Split {
+  readonly first: number;
+  readonly step: number;
+}
+
+function generator<T>(
+  name: string,
+  count: number,
+  outOfOrderMs: number,
+  open: (ids: RideIds, position: number | undefined) => SplitReader<T, number>,
+): Source<T, RideIds, number> {
+  return {
+    name,
+    bounded: Number.isFinite(count),
+    outOfOrderMs,
+    splits: ({ parallelism: step }) =>
+      Array.from({ length: step }, (_, slot) => ({ id: `${slot + 1} of ${step}`, slot, first: slot + 1, step })),
+    open,
+  };
+}
+
+/** The fares of rides 1 to `count`, which may be Infinity, in time order. A position is the next ride's id. */
+export function generatedFares(count: number): Source<Fare, RideIds, number> {
+  return generator("taxi-fares", count, 0, ({ first, step }, position) => {
+    let rideId = position ?? first;
+    return {
+      read(limit) {
+        const values: Fare[] = [];
+        for (; rideId <= count && values.length < limit; rideId += step) values.push(fareOf(rideId));
+        return { values, position: rideId, done: rideId > count };
+      },
+    };
+  });
+}
+
+// Ride n starts at tick n. An event is delivered up to three ticks, which is a minute, after it happens.
+const MAX_DELAY_TICKS = 3;
+const HORIZON_TICKS = (LONGEST_RIDE_MINUTES * 60_000) / MS_BETWEEN_RIDES + MAX_DELAY_TICKS + 1;
+
+/** Two bits of a multiplicative hash: disorder that looks random and is the same in every run. */
+function delayTicks({ rideId, isStart }: Ride): number {
+  return Math.imul(rideId, isStart ? 0x9e3779b1 : 0x85ebca6b) >>> 30;
+}
+
+/** The START and END events of rides 1 to `count`, up to a minute out of order. A position is the next tick. */
+export function generatedRides(count: number): Source<Ride, RideIds, number> {
+  return generator("taxi-rides", count, MAX_DELAY_TICKS * MS_BETWEEN_RIDES, ({ first, step }, position = 1) => {
+    const due = Array.from({ length: HORIZON_TICKS }, (): Ride[] => []);
+    const lastTick = count + HORIZON_TICKS;
+
+    const schedule = (event: Ride, startTime: number): void => {
+      const at = event.rideId + (event.eventTime - startTime) / MS_BETWEEN_RIDES + delayTicks(event);
+      if (at >= position) due[at % HORIZON_TICKS]!.push(event);
+    };
+
+    // The rides still under way at `position` are found again by going over the ticks before it.
+    let tick = Math.max(1, position - HORIZON_TICKS);
+    return {
+      read(limit) {
+        const values: Ride[] = [];
+        for (; tick <= lastTick && values.length < limit; tick++) {
+          if (tick <= count && (tick - first) % step === 0) {
+            const [start, end] = eventsOf(tick);
+            schedule(start, start.eventTime);
+            schedule(end, start.eventTime);
+          }
+          const events = due[tick % HORIZON_TICKS]!;
+          while (tick >= position && events.length > 0) values.push(events.pop()!);
+        }
+        return { values, position: tick, done: tick > lastTick };
+      },
+    };
+  });
+}
