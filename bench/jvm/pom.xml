@@ -9,6 +9,7 @@
   <description>The Java programs that Millrace is tested against. Each is a module with its own class path.</description>
 
   <modules>
+    <module>flink</module>
     <module>kafka</module>
   </modules>
 
