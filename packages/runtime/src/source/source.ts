@@ -21,8 +21,11 @@ export interface Source<T, S extends Split = Split, Position = unknown> {
 
   /** Called once, where the job is submitted, before it starts. Throw to refuse the job. */
   check?(job: { readonly directory: string }): void | Promise<void>;
-  /** Every split there is now. Each subtask asks, and keeps its own. */
-  splits(context: SubtaskContext): readonly S[] | Promise<readonly S[]>;
+  /**
+   * Every split there is now. Each subtask asks, and keeps its own. `again` is true if the run has listed
+   * them before, so that any split it does not know has appeared since it began.
+   */
+  splits(context: SubtaskContext, again?: boolean): readonly S[] | Promise<readonly S[]>;
   /** Starts reading after `position`, or from the split's beginning. */
   open(
     split: S,

@@ -33,11 +33,12 @@ export class SplitSet {
   async start(): Promise<void> {
     const saved = this.context.restored.flatMap(({ state }) => (state ?? []) as SavedSplit[]);
     this.adopt(saved);
-    if (this.context.restored.length === 0 || this.source.discoverEveryMs) this.add(await this.list(), START_OF_TIME);
+    const resumed = this.context.restored.length > 0;
+    if (!resumed || this.source.discoverEveryMs) this.add(await this.list(resumed), START_OF_TIME);
   }
 
-  async list(): Promise<readonly Split[]> {
-    const splits = await this.source.splits(this.sourceContext);
+  async list(again = true): Promise<readonly Split[]> {
+    const splits = await this.source.splits(this.sourceContext, again);
     if (new Set(splits.map((split) => split.id)).size < splits.length)
       throw new FatalError("two splits have the same id");
     return splits;
