@@ -1,0 +1,63 @@
+import type { TableRequest } from "./options.js";
+
+/** The table of markers, in the schema of the table that is written. */
+export const MARKERS = "millrace_commits_v1";
+
+/** What a commit statement is built from. */
+export interface Target {
+  readonly schema: string;
+  readonly name: string;
+  readonly columns: readonly { readonly name: string; readonly type: string }[];
+  readonly key: readonly string[];
+}
+
+function quoted(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}
+
+export function qualified(schema: string | undefined, name: string): string {
+  return schema === undefined ? quoted(name) : `${quoted(schema)}.${quoted(name)}`;
+}
+
+export function createTableSql({ schema, table, columns, key }: TableRequest): string {
+  const parts = columns.map((column) => `${quoted(column.name)} ${column.type}`);
+  if (key.length > 0) parts.push(`PRIMARY KEY (${key.map(quoted).join(", ")})`);
+  return `CREATE TABLE ${qualified(schema, table)} (${parts.join(", ")})`;
+}
+
+export function createMarkersSql(schema: string): string {
+  return `CREATE TABLE ${qualified(schema, MARKERS)} (
+    run text, sink text, writer integer, checkpoint bigint NOT NULL, committed_at timestamptz NOT NULL,
+    PRIMARY KEY (run, sink, writer))`;
+}
+
+/**
+ * A whole commit: it moves the marker forward and, only if that worked, writes the rows. Being one statement,
+ * it is atomic, and a committer that freezes leaves no transaction open for others to wait on. Its parameters
+ * are the run, sink, writer and checkpoint, and a JSON array of rows whose fields are named by column number.
+ */
+export function commitSql(target: Target): string {
+  const names = target.columns.map((column) => quoted(column.name));
+  const fields = target.columns.map((_, index) => `"${index}"`);
+  const types = target.columns.map((column, index) => `${fields[index]} ${column.type}`);
+  const keyFields = target.key.map((name) => fields[names.indexOf(quoted(name))]).join(", ");
+  const keyed = target.key.length > 0;
+  // An upsert may touch a row only once, so the last of each key is chosen first.
+  const upsert = `ORDER BY ${keyFields}, ordinality DESC ON CONFLICT (${target.key.map(quoted).join(", ")})
+    DO UPDATE SET ${names.map((name) => `${name} = excluded.${name}`).join(", ")}`;
+  return `
+    WITH millrace_marker AS (
+      INSERT INTO ${qualified(target.schema, MARKERS)} AS marker VALUES ($1, $2, $3, $4, now())
+      ON CONFLICT (run, sink, writer) DO UPDATE SET checkpoint = excluded.checkpoint, committed_at = now()
+      WHERE marker.checkpoint < excluded.checkpoint
+      RETURNING ${DURABLE})
+    INSERT INTO ${qualified(target.schema, target.name)} (${names.join(", ")})
+    SELECT ${keyed ? `DISTINCT ON (${keyFields})` : ""} ${fields.join(", ")}
+    FROM ROWS FROM (json_to_recordset($5) AS (${types.join(", ")})) WITH ORDINALITY
+    WHERE EXISTS (SELECT FROM millrace_marker)
+    ${keyed ? upsert : ""}`;
+}
+
+/** A commit is forgotten once it is acknowledged, so it must be on disk by then whatever the server's default. */
+const DURABLE =
+  "CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'local', true) END";
