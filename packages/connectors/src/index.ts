@@ -2,6 +2,8 @@
 
 export type { Sink, Source, Split, SplitReader } from "#runtime";
 export { fileSink } from "./files/file-sink.js";
+export { files } from "./files/files.js";
+export type { FileOptions } from "./files/options.js";
 export type { Column, Columns, RecordOf } from "./format/columns.js";
 export { csv, type Format, json, msgpack, raw } from "./format/format.js";
 export type { LineOptions } from "./format/lines.js";

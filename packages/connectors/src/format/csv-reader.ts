@@ -57,7 +57,14 @@ function cellReader(field: PlacedField, spelling: Spelling): (row: CsvRow) => un
       throw error instanceof BadValue ? new BadValue(`field ${field.name}: ${error.message}`) : error;
     }
   };
-  if (type === "string" || type === "any") {
+  if (type === "any") {
+    return (row) => {
+      const text = textOf(row);
+      // Only a number that would be written back the same way: 007 stays text.
+      return text === null ? null : String(Number(text)) === text ? Number(text) : detached(text);
+    };
+  }
+  if (type === "string") {
     return (row) => {
       const text = textOf(row);
       return text === null ? (field.nullable ? null : "") : detached(text);

@@ -17,8 +17,6 @@ export const MAX_CELLS = 16_384;
 export class CsvRow {
   /** The number of cells. */
   length = 0;
-  /** The number of line breaks inside quotes. */
-  innerLines = 0;
   /** What is wrong with the row's quotes or width, if anything. */
   private fault: string | undefined;
   private block = new TextBlock(new Uint8Array(0));
@@ -38,7 +36,6 @@ export class CsvRow {
     const size = bytes.length;
     this.block = block;
     this.length = 0;
-    this.innerLines = 0;
     this.fault = undefined;
     for (let at = start; ; at++) {
       while (at < size && bytes[at] === SPACE && delimiter !== SPACE) at++;
@@ -99,8 +96,7 @@ export class CsvRow {
 
   private closingQuote(bytes: Uint8Array, from: number): number {
     for (let at = from; at < bytes.length; at++) {
-      if (bytes[at] === this.newline) this.innerLines++;
-      else if (bytes[at] === QUOTE && bytes[++at] !== QUOTE) return at - 1;
+      if (bytes[at] === QUOTE && bytes[++at] !== QUOTE) return at - 1;
     }
     return bytes.length;
   }
