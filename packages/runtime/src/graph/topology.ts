@@ -28,7 +28,8 @@ export function topologyOf(graph: JobGraph): Topology {
       input,
       routing: routing.kind,
     }));
-    return { id, name, kind, parallelism: node.parallelism, layout, inputs };
+    const parallelism = (node.kind === "sink" ? node.sink.parallelism : undefined) ?? node.parallelism;
+    return { id, name, kind, parallelism, layout, inputs };
   });
 }
 
