@@ -9,6 +9,8 @@ import { BadValue, optionName } from "../format/bad-value.js";
 import { type Decode, decodeUtf8 } from "../format/text-block.js";
 
 export const BLOCK_BYTES = 256 * 1024;
+/** Blocks are handed on in pieces, since V8 asks the system for fresh pages for every string beyond 128 KiB. */
+const PIECE_BYTES = 64 * 1024;
 
 export interface Content {
   readonly path: string;
@@ -73,7 +75,7 @@ export async function* blocksOf(content: Content, offset: number): Blocks {
       const block = await readBlock(content.path, at, BLOCK_BYTES);
       if (block.length === 0) return;
       at += block.length;
-      yield block;
+      for (let from = 0; from < block.length; from += PIECE_BYTES) yield block.subarray(from, from + PIECE_BYTES);
     }
   }
   const stored = content.gzip ? unzipped(content.path) : blocksOf({ ...content, recode: undefined }, 0);

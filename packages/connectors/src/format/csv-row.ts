@@ -1,11 +1,11 @@
 import { BadValue } from "./bad-value.js";
+import { POWERS_OF_TEN } from "./number.js";
 import { TextBlock } from "./text-block.js";
 
 export const QUOTE = 0x22;
 export const LINE_FEED = 0x0a;
 export const RETURN = 0x0d;
 export const SPACE = 0x20;
-const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
 
 /** The most cells in a row. */
 export const MAX_CELLS = 16_384;

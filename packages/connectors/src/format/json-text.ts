@@ -1,17 +1,30 @@
 import { FatalError, messageOf } from "#runtime";
 import { BadValue, MAX_NESTING, tooDeep } from "./bad-value.js";
 import { fieldsOf } from "./columns.js";
+import { type Shape, shapeOf } from "./json-shape.js";
 import { objectReader } from "./object-reader.js";
 import type { ReadOptions } from "./read-options.js";
+
+const MAX_SHAPED_LENGTH = 8192;
 
 /** Reads one JSON text as a record. */
 export function jsonReader(options: ReadOptions): (text: string) => unknown {
   const read = objectReader(options);
   const keepsDigits =
     options.columns && fieldsOf(options.columns).some(({ type }) => type === "bigint" || type === "string");
+  let shape: Shape | undefined;
+  let misses = 0;
+  let missesToLearn = 2;
   return (text) => {
+    const match = text.length <= MAX_SHAPED_LENGTH && shape?.pattern.exec(text);
+    if (match) return shape!.record(match);
     if (text.length > 2 * MAX_NESTING && nestsTooDeep(text)) throw tooDeep();
     const value = parse(text);
+    // Learning is slow, so an input of many shapes is studied ever more rarely.
+    if (++misses === missesToLearn) {
+      missesToLearn *= 4;
+      shape = shapeOf(value, options) ?? shape;
+    }
     return read(keepsDigits && hasRoundedInteger(value) ? withLongIntegersAsText(value, text) : value);
   };
 }

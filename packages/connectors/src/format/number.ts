@@ -5,6 +5,8 @@ export type DecimalMark = "." | ",";
 /** What is known about the numbers of an input. "unknown" means that even 1.234 may be a thousand and more. */
 export type Decimal = DecimalMark | "unknown" | undefined;
 
+export const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
+
 const SIGNED = /^([+\-−]?)[$€£]?\s?([\d.,][\d.,'’\s]*?)(e[+-]?\d{1,3})?\s?[$€£]?$/i;
 const EITHER_WAY = /^[1-9]\d{0,2}[.,]\d{3}$/;
 const WITH_MARK = {
