@@ -19,13 +19,14 @@ export {
   UsageError,
 } from "#runtime";
 export type { Aggregate } from "./aggregate/aggregate.js";
-export { maxBy, minBy } from "./aggregate/best.js";
+export { maxBy, minBy, type Rank } from "./aggregate/best.js";
 export { avg, count, max, min, sum } from "./aggregate/numeric.js";
 export { defineJob, type JobSettings } from "./job/define-job.js";
 export type { Job, ReadSettings } from "./job/job.js";
 export type { OptionsOf } from "./job/options.js";
 export type { EitherSide, Joined, JoinType } from "./join/pairs.js";
 export { type KeyedProcessContext, type ProcessContext, type SideOutput, sideOutput } from "./process/context.js";
+export type { StateSettings } from "./process/expiry.js";
 export type { AggregatingState, ListState, MapState, ValueState } from "./process/state.js";
 export { fromArray } from "./source/from-array.js";
 export { fromIterable } from "./source/from-iterable.js";

@@ -53,15 +53,18 @@ export class Plan {
   }
 
   private checkEventTime(): void {
-    const timelessSources = new Map<Step, Step | undefined>();
+    const sourcesOf = new Map<Step, readonly Step[]>();
     for (const step of this.steps) {
-      const { inputs, timeless, needsTime } = step.spec;
-      const upstream = inputs.flat().map((outlet) => timelessSources.get(outlet.step));
-      const source = timeless ? step : upstream.find((found) => found !== undefined);
-      timelessSources.set(step, source);
-      if (source === undefined || !needsTime) continue;
+      const { inputs, needsTime, rehearse } = step.spec;
+      const upstream = new Set(inputs.flat().flatMap((outlet) => sourcesOf.get(outlet.step)!));
+      const sources = inputs.length === 0 ? [step] : [...upstream];
+      sourcesOf.set(step, sources);
+      const timeless = sources.filter((source) => source.spec.timeless);
+      // Timers need only one input with a time: the other may be a stream of rules.
+      const timersNeverFire = rehearse?.(step).setsEventTimers && timeless.length === sources.length;
+      if (timeless.length === 0 || !(needsTime || timersNeverFire)) continue;
       throw new UsageError(
-        `"${step.name}" works in event time, but the records of "${source.name}" have no time; ` +
+        `"${step.name}" works in event time, but the records of "${timeless[0].name}" have no time; ` +
           "say where it is, as in job.from(source, { time: (record) => record.timestamp })",
       );
     }

@@ -29,6 +29,8 @@ export interface StepSpec {
   readonly timeless?: boolean;
   /** True if every record that reaches the step must have an event time. */
   readonly needsTime?: boolean;
+  /** Tries the step out before the job starts, and throws a UsageError if it cannot work. */
+  rehearse?(step: Step): { readonly setsEventTimers: boolean };
   /** The step as the runtime takes it. The last node must have the placement's id. */
   lower(placement: Placement, step: Step): readonly GraphNode[];
 }

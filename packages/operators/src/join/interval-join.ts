@@ -2,10 +2,10 @@ import {
   type Batch,
   Copier,
   type Duration,
+  END_OF_TIME,
   type Operator,
   type OperatorContext,
   type Output,
-  START_OF_TIME,
   type Table,
   type Timers,
   toMillis,
@@ -68,7 +68,6 @@ class IntervalJoin implements Operator {
   private readonly late: ReturnType<typeof lateHandler>;
   /** A record with no partner leaves at its own time, so the watermark must wait this long for it. */
   private readonly holdMs: number;
-  private expiredTo = START_OF_TIME;
 
   constructor(
     private readonly context: OperatorContext,
@@ -109,12 +108,11 @@ class IntervalJoin implements Operator {
       this.expire(1, due);
       if (this.context.congested) return false;
     }
-    this.expiredTo = time;
     return true;
   }
 
   heldWatermark(): number {
-    return this.expiredTo - this.holdMs;
+    return (this.timers.next() ?? END_OF_TIME) - this.holdMs - 1;
   }
 
   private add(record: Waiting, input: number): void {

@@ -67,7 +67,7 @@ class TimeToLive implements Expiry {
     private readonly sweep: Sweep,
   ) {
     this.timers = context.keyed.timers(`ttl:${name}`);
-    this.sweepTimes = context.keyed.table(`ttl:${name}`);
+    this.sweepTimes = context.keyed.table(`sweep:${name}`);
     this.alarm = new Alarm(
       context,
       () => this.timers.next(),

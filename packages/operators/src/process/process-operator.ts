@@ -62,6 +62,10 @@ export class ProcessOperator implements Operator {
     }
   }
 
+  get handlesEventTimers(): boolean {
+    return this.timers !== undefined && this.handlers.onTimer !== undefined;
+  }
+
   open(): void | Promise<void> {
     this.state.start();
     this.alarm.arm();

@@ -51,7 +51,7 @@ export class KeyedStream<T, K extends Key> {
     return new WindowedStream(plan, (fold, then) => addCountWindowStep(plan, { ...keyed, size, slide }, fold, then));
   }
 
-  /** A function with state and timers for each key. `setUp` runs once in each subtask; it declares the state and returns the handlers. */
+  /** A function with state and timers for each key. `setUp` declares the state and returns the handlers. It runs in each subtask, and beforehand as a check. */
   process<Out = never>(
     setUp: (context: KeyedProcessContext<K, Out>) => RecordHandlers<T> & TimerHandlers,
   ): ProcessedStream<Out> {

@@ -134,6 +134,7 @@ export class Stream<T> extends StepSettings {
       kind: sink.name,
       inputs: [this.outlets],
       stateful: true,
+      single: sink.parallelism === 1,
       lower: (placement) => [{ kind: "sink", ...placement, sink }],
     });
     return new SinkStep(step);

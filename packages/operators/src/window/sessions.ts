@@ -65,7 +65,7 @@ export class SessionWindows implements Windows {
     private readonly parts: WindowParts,
   ) {
     this.table = parts.context.keyed.table("sessions");
-    this.timers = parts.context.keyed.timers("sessions");
+    this.timers = parts.context.keyed.timers("wake");
     this.late = lateHandler(parts.context);
     this.time = Math.max(START_OF_TIME, ...parts.restoredTimes);
   }
