@@ -1,0 +1,46 @@
+import { sum, tumbling } from "millrace";
+import { expect, test } from "vitest";
+import { exercises } from "./cases.js";
+import { judge } from "./verdict.js";
+
+/** The problems of each case that a solution fails. */
+async function failures(lab, solution) {
+  const exercise = exercises.get(lab);
+  const verdicts = await Promise.all(exercise.cases.map((testCase) => judge(solution, exercise, testCase)));
+  return Object.fromEntries(verdicts.filter((v) => v.problems.length > 0).map((v) => [v.name, v.problems]));
+}
+
+test.each([...exercises.keys()])("the %s lab passes its own cases, as a function and as a job", async (lab) => {
+  const { solve, default: job } = await import(`../${lab}.ts`);
+  expect(await failures(lab, solve)).toEqual({});
+  expect(await failures(lab, job)).toEqual({});
+});
+
+test("a running maximum of floating-point sums is caught", async () => {
+  const found = await failures("hourly-tips", (fares) =>
+    fares
+      .keyBy((fare) => fare.driverId)
+      .window(tumbling("1h"))
+      .aggregate(sum((fare) => fare.tip))
+      .map(({ end, key, value }) => ({ hourEnd: end, driverId: key, tips: value }))
+      .keyBy((total) => total.hourEnd)
+      .maxBy((total) => total.tips),
+  );
+  expect(found["sums are exact to the cent"]).toContain("the results differ");
+  expect(found["sums a driver's tips"]).toEqual(["the results differ", expect.stringContaining("state is left")]);
+});
+
+test("an alert that waits too long is caught, and so is a throw", async () => {
+  const sleepy = (rides) =>
+    rides
+      .keyBy((ride) => ride.rideId)
+      .process((context) => ({
+        onRecord: () => context.timers.set(context.time + 86_400_000),
+        onTimer: () => context.emit({ rideId: context.key }),
+      }));
+  expect((await failures("long-rides", sleepy))["the END never comes"]).toEqual([
+    "the results came only when the input ended",
+  ]);
+  const broken = await failures("long-rides", (rides) => rides.map((ride) => ride.no.such));
+  expect(broken["a short ride"]).toEqual(["the solution failed"]);
+});
