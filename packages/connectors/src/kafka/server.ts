@@ -36,6 +36,8 @@ export function kafkaServer(options: KafkaOptions): Server<Cluster> {
   return {
     name: `Kafka at ${seeds.map(({ host, port }) => `${host}:${port}`).join(", ")}`,
     secrets: [sasl?.password, typeof tls === "object" ? tls.passphrase : undefined],
+    // A broker just hangs up on a client that speaks the wrong protocol.
+    alsoCheck: "whether that port expects `sasl` or `tls`",
     connect: async () => new Cluster(await import("@platformatic/kafka"), seeds, options),
     disconnect: (cluster) => cluster.close(),
     remedy(error) {

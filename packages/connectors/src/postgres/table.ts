@@ -45,6 +45,7 @@ const COLUMNS_SQL = `
 
 /** Categories whose values are written as text: enums, addresses, intervals, ranges, bits, uuid, json and the like. */
 const TAKES_TEXT = "EITRVUG";
+const SYNTAX_ERROR = "42601";
 
 /** Finds the table, creates what is missing and may be created, and checks that the requested columns fit. */
 export async function openTable(client: Client, request: TableRequest): Promise<Table> {
@@ -101,8 +102,11 @@ async function ensure(client: Client, name: string, definition: () => Promise<st
 /** Also proves that `type` is a type's name and nothing more, which makes it safe in DDL. */
 async function categoryOf(client: Client, column: string, type: string): Promise<string> {
   const sql = "SELECT typcategory FROM pg_type WHERE oid = to_regtype($1)";
-  const plain = /^[\w .,()[\]]+$/.test(type);
-  const category = plain && (await client.query<{ typcategory: string }>(sql, [type])).rows[0]?.typcategory;
-  if (category) return category;
+  try {
+    const found = /^[\w .,()[\]]+$/.test(type) && (await client.query<{ typcategory: string }>(sql, [type])).rows[0];
+    if (found) return found.typcategory;
+  } catch (error) {
+    if (Object(error).code !== SYNTAX_ERROR) throw error;
+  }
   throw new FatalError(`column "${column}" is given the type ${JSON.stringify(type)}, which Postgres does not know`);
 }

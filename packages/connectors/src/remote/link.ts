@@ -11,6 +11,8 @@ export interface Server<Connection> {
   readonly name: string;
   /** Text that is blanked out of whatever the server or its client library says. */
   readonly secrets: readonly (string | undefined)[];
+  /** What to check, besides the address, when the server cannot be reached at all. */
+  readonly alsoCheck?: string;
   connect(): Promise<Connection>;
   /** Must make whatever waits on the connection fail. */
   disconnect(connection: Connection): void;
@@ -110,8 +112,8 @@ export async function probe<Connection>(
     await action(connection);
   } catch (error) {
     if (error instanceof FatalError) throw new UsageError(error.message);
-    const advice = server.remedy(error) === undefined ? "; check the address, and that the server is up" : "";
-    throw new UsageError(explain(server, doing, error) + advice);
+    const advice = `; check the address, ${server.alsoCheck ? `${server.alsoCheck}, ` : ""}and that the server is up`;
+    throw new UsageError(explain(server, doing, error) + (server.remedy(error) === undefined ? advice : ""));
   } finally {
     if (connection !== undefined) server.disconnect(connection);
   }
