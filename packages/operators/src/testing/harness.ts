@@ -17,7 +17,15 @@ import type { Stream } from "../stream/stream.js";
 import { HandInput } from "./hand-input.js";
 import { type PendingTimer, stateIn, timersIn } from "./inspect.js";
 import { Rig, type RigSetup } from "./rig.js";
-import { type BuildSettings, graphOf, handSource, type Streams } from "./subject.js";
+import {
+  type BuildSettings,
+  graphOf,
+  handSource,
+  type Lists,
+  type Outputs,
+  type RecordsOf,
+  type Streams,
+} from "./subject.js";
 
 export interface HarnessSettings extends BuildSettings {
   /** How many streams the function takes. Default: as many as it has parameters. */
@@ -54,18 +62,12 @@ export type Emitted =
   | { readonly output: number; readonly value: unknown; readonly time: number }
   | { readonly output: number; readonly watermark: number };
 
-type Lists<Types extends readonly unknown[]> = { readonly [I in keyof Types]: Types[I][] };
-
 /** Starts some steps, or a whole job, to be driven by hand. A job's sources and sinks are never opened. */
+export function harness<In extends readonly unknown[], Out extends Outputs>(
+  steps: (...inputs: Streams<In>) => Out,
+  settings?: HarnessSettings,
+): Promise<Harness<In, RecordsOf<Out>>>;
 export function harness(job: JobDefinition, settings?: HarnessSettings): Promise<Harness<unknown[], unknown[]>>;
-export function harness<In extends readonly unknown[], Out>(
-  steps: (...inputs: Streams<In>) => Stream<Out>,
-  settings?: HarnessSettings,
-): Promise<Harness<In, [Out]>>;
-export function harness<In extends readonly unknown[], Out extends readonly [unknown, ...unknown[]]>(
-  steps: (...inputs: Streams<In>) => Streams<Out>,
-  settings?: HarnessSettings,
-): Promise<Harness<In, Out>>;
 export async function harness(
   subject: JobDefinition | ((...inputs: Stream<unknown>[]) => unknown),
   settings: HarnessSettings = {},

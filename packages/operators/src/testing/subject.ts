@@ -1,10 +1,21 @@
 import { type JobDefinition, type JobGraph, type OptionValues, type Sink, type Source, UsageError } from "#runtime";
 import { defineJob } from "../job/define-job.js";
 import type { Job } from "../job/job.js";
+import type { StepSettings } from "../job/step.js";
 import { Stream } from "../stream/stream.js";
 
 /** One stream for each type in a list. */
 export type Streams<Types extends readonly unknown[]> = { readonly [I in keyof Types]: Stream<Types[I]> };
+
+/** What a function under test returns: a stream, or several. */
+export type Outputs = StepSettings | readonly [StepSettings, ...StepSettings[]];
+
+/** The type of the records of each of them. */
+export type RecordsOf<Out extends Outputs> = EachRecord<Out extends readonly unknown[] ? Out : [Out]>;
+type EachRecord<List extends readonly unknown[]> = { [I in keyof List]: List[I] extends Stream<infer T> ? T : never };
+
+/** One array for each type in a list. */
+export type Lists<Types extends readonly unknown[]> = { readonly [I in keyof Types]: Types[I][] };
 
 export interface BuildSettings {
   /** Default: the job's own, or else 1. */
