@@ -7,7 +7,9 @@ interface Lane {
   watermark: number;
   idle: boolean;
   finished: boolean;
-  /** Not to be read for now: it has given its first mark, or a barrier, and the others have not. */
+  /** It has given its first mark. */
+  heard: boolean;
+  /** It has given a barrier, and some of the others have not. */
   held: boolean;
 }
 
@@ -31,6 +33,7 @@ export class Gate implements TaskInput {
       watermark: START_OF_TIME,
       idle: false,
       finished: false,
+      heard: false,
       held: false,
     }));
   }
@@ -41,7 +44,7 @@ export class Gate implements TaskInput {
     for (let empty = 0; this.ready.length === 0 && empty < lanes.length; ) {
       const lane = lanes[this.turn];
       this.turn = (this.turn + 1) % lanes.length;
-      const event = lane.held ? undefined : lane.reader.next();
+      const event = lane.held || (lane.heard && !this.begun) ? undefined : lane.reader.next();
       if (event?.kind === "records") return event;
       empty = event ? 0 : empty + 1;
       if (event) this.take(lane, event);
@@ -50,6 +53,8 @@ export class Gate implements TaskInput {
   }
 
   private take(lane: Lane, mark: Mark): void {
+    lane.heard = true;
+    this.begun ||= this.lanes.every((each) => each.heard);
     if (mark.kind === "barrier") {
       if (this.holdUntilAll(lane)) this.ready.push(mark);
     } else if (mark.kind === "end") {
@@ -58,7 +63,6 @@ export class Gate implements TaskInput {
       if (mark.kind !== "watermark") lane.idle = mark.kind === "idle";
       else if (mark.time === END_OF_TIME) lane.finished = true;
       else lane.watermark = mark.time;
-      this.begun ||= this.holdUntilAll(lane);
       if (this.begun) this.watermarks.update(this.lanes);
     }
   }

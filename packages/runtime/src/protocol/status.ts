@@ -1,0 +1,82 @@
+// What `--json` prints. Fields may be added, but none is ever removed or changed. Times are epoch milliseconds.
+
+/** The first three are a job that is under way. A job in any other state but "finished" can be resumed. */
+export type JobState = "waiting" | "starting" | "running" | "finished" | "stopped" | "cancelled" | "failed";
+
+export interface JobStatus {
+  readonly name: string;
+  readonly run: string;
+  readonly state: JobState;
+  readonly parallelism: number;
+  readonly attempt: number;
+  readonly submittedAt: number;
+  /** When the newest attempt began to process records, and how long it had taken to load, restore and open. */
+  readonly startedAt?: number;
+  readonly startupMs?: number;
+  readonly endedAt?: number;
+  /** Why the job failed. */
+  readonly error?: string;
+  /** The latest reasons for a restart, oldest first. */
+  readonly failures: readonly { readonly at: number; readonly attempt: number; readonly message: string }[];
+  /** Records read by the sources, given to the sinks, dropped as late, and set aside as bad. */
+  readonly records: { readonly read: number; readonly written: number; readonly late: number; readonly bad: number };
+  /** The ids of the workers that run, or last ran, the job. */
+  readonly workers: readonly string[];
+  readonly steps: readonly StepStatus[];
+  /** The latest checkpoints, oldest first. */
+  readonly checkpoints: readonly CheckpointStatus[];
+}
+
+export interface StepCounts {
+  readonly recordsIn: number;
+  readonly recordsOut: number;
+  readonly counters: Readonly<Record<string, number>>;
+  /** Keyed values, timers and window cells. */
+  readonly stateEntries: number;
+  /** Null before the first watermark; "end" once the input has ended. */
+  readonly watermark: number | "end" | null;
+}
+
+export interface StepStatus extends StepCounts {
+  readonly id: string;
+  readonly name: string;
+  readonly kind: "source" | "operator" | "sink";
+  /** Steps with the same task are chained. */
+  readonly task: number;
+  readonly parallelism: number;
+  readonly inputs: readonly { readonly from: string; readonly routing: string }[];
+  /** Empty unless the job is running. */
+  readonly subtasks: readonly (StepCounts & { readonly subtask: number; readonly worker: string })[];
+}
+
+export interface CheckpointStatus {
+  readonly id: number;
+  readonly completedAt: number;
+  /** From its beginning until it was durable. */
+  readonly durationMs: number;
+  /** The longest that one subtask stood still for its snapshot. */
+  readonly pauseMs: number;
+  /** What a restore reads, and how much of that this checkpoint wrote. */
+  readonly bytes: number;
+  readonly writtenBytes: number;
+}
+
+export interface WorkerStatus {
+  readonly id: string;
+  readonly host: string;
+  readonly pid: number;
+  readonly memoryBytes: number;
+  readonly leaving: boolean;
+  readonly jobs: readonly { readonly name: string; readonly subtasks: number }[];
+}
+
+/** A piece of a job's log. Printed text is whole lines, each with its line break. */
+export interface LogEntry {
+  readonly at: number;
+  readonly kind: "print" | "info" | "warning" | "error";
+  readonly text: string;
+}
+
+export function hasEnded({ state }: JobStatus): boolean {
+  return state !== "waiting" && state !== "starting" && state !== "running";
+}
