@@ -2,6 +2,7 @@
 // that shape is much quicker than JSON.parse. Text that it does not match takes the ordinary way.
 import { type Field, fieldsOf, placesOf, recordBuilder } from "./columns.js";
 import { converter } from "./convert.js";
+import type { JsonOptions } from "./json-text.js";
 import { POWERS_OF_TEN } from "./number.js";
 import type { ReadOptions } from "./read-options.js";
 import { validated } from "./schema.js";
@@ -20,14 +21,15 @@ const MAX_NAME_LENGTH = 100;
 const SCALAR = String.raw`-?(?:[1-9]\d{0,14}|0)(?:\.\d+)?|"[^"\\\x00-\x1f]*"|true|false|null`;
 
 /** The shape of a parsed value, if it is a flat object whose fields leave no doubt. */
-export function shapeOf(sample: unknown, options: ReadOptions): Shape | undefined {
+export function shapeOf(sample: unknown, options: JsonOptions): Shape | undefined {
   if (typeof sample !== "object" || sample === null || Array.isArray(sample)) return undefined;
   const names = Object.keys(sample);
   if (names.length > MAX_FIELDS || names.some((name) => name.length > MAX_NAME_LENGTH)) return undefined;
   if (Object.values(sample).some((value) => typeof value === "object" && value !== null)) return undefined;
 
   const fields = options.columns && fieldsOf(options.columns);
-  const places = fields?.map((field) => placesOf(field, names)) ?? names.map((_, place) => [place]);
+  const kept = fields?.map((field) => field.name) ?? names.filter((name) => options.only?.includes(name) ?? true);
+  const places = fields?.map((field) => placesOf(field, names)) ?? kept.map((name) => [names.indexOf(name)]);
   if (places.some((found) => found.length > 1)) return undefined;
   const captured = [...new Set(places.flat())].sort((a, b) => a - b);
   const members = names.map((name, place) => {
@@ -37,7 +39,7 @@ export function shapeOf(sample: unknown, options: ReadOptions): Shape | undefine
   const readers = places.map(([place], i) => valueReader(captured.indexOf(place ?? -1) + 1, fields?.[i], options));
   return {
     pattern: new RegExp(`^\\{${members.join(", ?")}\\}\\r?$`),
-    record: validated(recordBuilder(fields?.map((field) => field.name) ?? names, readers), options.schema),
+    record: validated(recordBuilder(kept, readers), options.schema),
   };
 }
 

@@ -7,8 +7,17 @@ import type { ReadOptions } from "./read-options.js";
 
 const MAX_SHAPED_LENGTH = 8192;
 
+/** What SQL, which has types of its own, may add to the options that users give. */
+export interface JsonOptions extends ReadOptions {
+  /** Takes the place of all other reading. */
+  readonly readJson?: (text: string) => unknown;
+  /** Without `columns`: the only fields that will be looked at. Others may be left out. */
+  readonly only?: readonly string[];
+}
+
 /** Reads one JSON text as a record. */
-export function jsonReader(options: ReadOptions): (text: string) => unknown {
+export function jsonReader(options: JsonOptions): (text: string) => unknown {
+  if (options.readJson) return options.readJson;
   const read = objectReader(options);
   const keepsDigits =
     options.columns && fieldsOf(options.columns).some(({ type }) => type === "bigint" || type === "string");

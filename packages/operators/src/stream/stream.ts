@@ -38,6 +38,11 @@ export class Stream<T> extends StepSettings {
     super();
   }
 
+  /** For SQL, which adds operators of its own. Users get the class as a type only, and so never see this. */
+  static partsOf({ plan, outlets }: Stream<unknown>): { readonly plan: Plan; readonly outlets: readonly Outlet[] } {
+    return { plan, outlets };
+  }
+
   map<R>(map: RecordFunction<T, R>): Stream<R> {
     return this.stateless("map", map, mapOperator);
   }
