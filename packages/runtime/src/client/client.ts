@@ -65,8 +65,8 @@ export class Client {
     return this.call("submit", await upload(this.ports, job, bundle, id));
   }
 
-  async untilWorkers(count: number, signal?: AbortSignal): Promise<void> {
-    while (!signal?.aborted && (await this.call("workers")).length < count) await sleep(this.ports.clock, this.pollMs);
+  async untilWorkers(count: number): Promise<void> {
+    while ((await this.call("workers")).length < count) await sleep(this.ports.clock, this.pollMs);
   }
 
   /** Resolves with the first status that passes `test`, or with that of the ended job. */

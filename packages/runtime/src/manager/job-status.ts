@@ -42,6 +42,7 @@ export function statusOf(record: JobRecord, { attempt, live, workers, checkpoint
     name,
     run,
     state: record.state === "running" ? underWay : record.state,
+    halting: live && attempt?.halting === true,
     parallelism: spec.parallelism,
     attempt: record.attempt,
     submittedAt,

@@ -7,6 +7,8 @@ export interface JobStatus {
   readonly name: string;
   readonly run: string;
   readonly state: JobState;
+  /** The job is on its way to a checkpoint at which it stops, rescales or moves to other workers. */
+  readonly halting: boolean;
   readonly parallelism: number;
   readonly attempt: number;
   readonly submittedAt: number;
