@@ -37,6 +37,8 @@ export function files(pattern: string, options: FileOptions = {}): Source<unknow
     name: "files",
     bounded: !live,
     discoverEveryMs: watchMs,
+    // Subtasks would each see new files at another moment, and a later file could make all of an earlier one late.
+    parallelism: live ? 1 : undefined,
     check: async ({ directory }) => void (await list(directory, UsageError)),
     async splits(context) {
       const all: FileSplit[] = [];
@@ -56,7 +58,6 @@ function settledFiles(quietMs: number): (listed: ListedFile[], context: SubtaskC
   return (listed, context) => {
     const now = Date.now();
     const settled = listed.filter((file) => file.sizeBytes > 0 && Math.abs(now - file.changedAt) >= quietMs);
-    if (context.subtask !== 0) return settled;
     const before = taken;
     taken = new Map(listed.flatMap(({ path }) => (before.has(path) ? [[path, before.get(path)!]] : [])));
     for (const { path, changedAt } of settled) {
