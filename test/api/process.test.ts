@@ -316,6 +316,27 @@ describe("two inputs", () => {
     expect(job.output).toEqual(["one"]);
   });
 
+  test("need no key, also with broadcast state", async () => {
+    const job = await harness(
+      (rows, limits) => [
+        rows.connect(limits).process(({ emit }) => ({ onLeft: emit, onRight: (limit) => emit(-limit) })),
+        rows.connect(limits.broadcast()).process((context) => {
+          const rules = context.broadcastState("rules");
+          return {
+            onBroadcast: (limit) => rules.set("limit", limit),
+            onRecord: (n) => context.emit(n > rules.get("limit")),
+          };
+        }),
+      ],
+      rescaling,
+    );
+    await job.play([{ value: 5, input: 1 }, { value: 6 }, { value: 4 }]);
+    expect(job.outputs).toEqual([
+      [-5, 6, 4],
+      [true, false],
+    ]);
+  });
+
   const withRules = (handlers) => (rows, rules) =>
     rows
       .keyBy((key) => key)
