@@ -69,6 +69,10 @@ export class Saver {
   }
 
   private async saveKeyed(station: Station, checkpoint: number): Promise<readonly Piece[]> {
+    if (station.keyed.size === 0) {
+      this.lineages.delete(station);
+      return [];
+    }
     const before = this.lineages.get(station);
     const base = before && worthExtending(before, station) ? before : undefined;
     if (base && station.keyed.changedGroups === 0) return base.pieces;
@@ -95,7 +99,7 @@ export class Saver {
 }
 
 function worthExtending({ pieces, fullBytes, increments }: Lineage, { keyed, parallelism }: Station): boolean {
-  if (pieces.length === 0 || !pieces.every(isBlob)) return false;
+  if (!pieces.every(isBlob)) return false;
   if (keyed.changedGroups === 0) return true;
   const mostChanged = keyed.changedGroups > (0.75 * KEY_GROUPS) / parallelism;
   return !mostChanged && increments < MAX_INCREMENTS && bytesOf(pieces) < 2 * fullBytes;

@@ -41,7 +41,7 @@ export class SinkOperator implements Operator {
   busy(): boolean {
     if (this.unsettled > 0) return true;
     // Once a checkpoint has begun, input must flow even into a full writer, or the barrier would never arrive.
-    if (!this.writer.full?.() || this.checkpointBegun() > this.lastBarrier) return false;
+    if (!this.writer?.full?.() || this.checkpointBegun() > this.lastBarrier) return false;
     this.context.requestCheckpoint();
     return true;
   }
