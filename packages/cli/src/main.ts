@@ -4,6 +4,7 @@ import { Command, CommanderError } from "commander";
 import { UsageError } from "#runtime/errors";
 import { failureOf } from "#runtime/failure";
 import { addJobCommands } from "./commands/job.js";
+import { addLabCommands } from "./commands/lab.js";
 import { addLookCommands } from "./commands/look.js";
 import { addOperateCommands } from "./commands/operate.js";
 import { addServeCommands } from "./commands/serve.js";
@@ -19,6 +20,7 @@ addJobCommands(program);
 addServeCommands(program);
 addLookCommands(program);
 addOperateCommands(program);
+addLabCommands(program);
 
 /** 0: done. 1: the job, or the cluster, failed. 2: wrong usage. */
 function exitCodeAfter(thrown: unknown): number {
