@@ -1,6 +1,6 @@
 package millrace.bench;
 
-/** The twin of bench/jobs/hash.ts. */
+/** The twin of bench/probe/hash.ts. */
 final class Hash {
   private Hash() {}
 

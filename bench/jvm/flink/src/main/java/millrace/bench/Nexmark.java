@@ -10,7 +10,7 @@ import org.apache.flink.table.data.StringData;
 import org.apache.flink.table.data.TimestampData;
 import org.apache.flink.table.data.binary.BinaryStringData;
 
-/** The twin of bench/jobs/nexmark-events.ts, in the planner's own row format so that nothing is converted. */
+/** The twin of bench/generators/nexmark.ts, in the planner's own row format so that nothing is converted. */
 enum Nexmark {
   PERSON(
       1,

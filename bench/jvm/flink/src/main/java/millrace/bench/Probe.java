@@ -6,7 +6,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 
-/** Appends the lines that bench/jobs/probe.ts defines. One belongs to each reader and each writer. */
+/** Appends the lines that bench/probe/probe.ts defines. One belongs to each reader and each writer. */
 final class Probe {
   private static final int REPORT_EVERY_MS = 25;
 

@@ -5,7 +5,7 @@ import java.util.Arrays;
 import org.apache.flink.api.connector.sink2.Sink;
 import org.apache.flink.api.connector.sink2.SinkWriter;
 
-/** The twins of bench/jobs/sinks.ts. */
+/** The twins of bench/probe/sinks.ts. */
 final class Sinks {
   private Sinks() {}
 

@@ -2,7 +2,7 @@ package millrace.bench;
 
 import java.util.function.Consumer;
 
-/** The twin of bench/jobs/uniform-fares.ts. */
+/** The twin of bench/generators/uniform-fares.ts. */
 record UniformFares(int keys) implements Generator<Fare> {
   @Override
   public void emit(long id, long nextId, Consumer<Fare> out) {
@@ -16,7 +16,7 @@ record UniformFares(int keys) implements Generator<Fare> {
 
   /** Fares as they fall due at `rate` a second. Their time is when that was, in microseconds of the monotonic clock. */
   Generator<Fare> paced(int rate) {
-    return new Generator<>() {
+    return new Generator<Fare>() {
       /** When id 0 would have been due. */
       Long originUs;
 

@@ -1,0 +1,57 @@
+import { fileURLToPath } from "node:url";
+import { ProbeLog } from "./probe-log.js";
+import { Program } from "./program.js";
+import { type Run, runOf } from "./run.js";
+import { Usage } from "./usage.js";
+
+const pathOf = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
+
+/** Flags by their names, without the dashes. */
+export type Flags = Readonly<Record<string, string | number | true>>;
+
+/** Starts the command line that users have. */
+export function millrace(command: readonly string[], flags: Flags = {}): Program {
+  const given = Object.entries(flags).flatMap(([name, value]) => [`--${name}`, ...(value === true ? [] : [`${value}`])]);
+  const args = [...command, ...given];
+  return new Program(`millrace ${args.join(" ")}`, process.execPath, [pathOf("../../bin/millrace.js"), ...args]);
+}
+
+export const jobFile = (job: string): string => pathOf(`../jobs/${job}.ts`);
+
+/** A job of bench/jobs on a cluster of its own, with a worker process for each subtask and a checkpoint each second. */
+export class MillraceJob {
+  readonly probe = new ProbeLog();
+  readonly program: Program;
+  readonly usage: Usage;
+
+  constructor(
+    job: string,
+    private readonly count: number,
+    parallelism: number,
+    flags: Flags = {},
+  ) {
+    const standard = { parallelism, workers: parallelism, "checkpoint-interval": "1s", count, probe: this.probe.file };
+    this.program = millrace(["run", jobFile(job)], { ...standard, ...flags });
+    this.usage = new Usage(this.program.child.pid!);
+  }
+
+  async finished(): Promise<Run> {
+    await this.program.succeeded();
+    return runOf(this.count, this.probe, this.usage);
+  }
+
+  stop(): Promise<void> {
+    this.usage.stop();
+    return this.program.stop();
+  }
+}
+
+/** Runs a generator or a plain loop of jobs/no-engine.ts, in a process of its own. */
+export async function runWithoutEngine(name: string, count: number): Promise<Run> {
+  const probe = new ProbeLog();
+  const args = [...process.execArgv, jobFile("no-engine"), name, String(count), probe.file];
+  const program = new Program(`${name} with no engine`, process.execPath, args);
+  const usage = new Usage(program.child.pid!);
+  await program.succeeded();
+  return runOf(count, probe, usage);
+}

@@ -1,0 +1,20 @@
+import { costs, generators, plainLoops } from "./baselines.js";
+import { latency } from "./latency.js";
+import type { Measurement } from "./measurement.js";
+import { recovery } from "./recovery.js";
+import { throughput } from "./throughput.js";
+import { timers } from "./timers.js";
+import { firstResult, largeLab } from "./whole-commands.js";
+
+/** Everything that `npm run bench` measures, in the order it does so. */
+export const MEASUREMENTS: readonly Measurement[] = [
+  ...throughput,
+  generators,
+  firstResult,
+  latency,
+  recovery,
+  plainLoops,
+  largeLab,
+  ...costs,
+  timers,
+];
