@@ -11,7 +11,10 @@ export type Flags = Readonly<Record<string, string | number | true>>;
 
 /** Starts the command line that users have. */
 export function millrace(command: readonly string[], flags: Flags = {}): Program {
-  const given = Object.entries(flags).flatMap(([name, value]) => [`--${name}`, ...(value === true ? [] : [`${value}`])]);
+  const given = Object.entries(flags).flatMap(([name, value]) => [
+    `--${name}`,
+    ...(value === true ? [] : [`${value}`]),
+  ]);
   const args = [...command, ...given];
   return new Program(`millrace ${args.join(" ")}`, process.execPath, [pathOf("../../bin/millrace.js"), ...args]);
 }

@@ -78,7 +78,10 @@ export const plainLoops: Measurement = {
 async function scrapedShuffle(count: number): Promise<Run> {
   const job = new MillraceJob("shuffle", count, 3, { ui: true });
   const { program } = job;
-  const address = await program.until("it gave its address", () => /http:\/\/127\.0\.0\.1:\d+/.exec(program.stderr)?.[0]);
+  const address = await program.until(
+    "it gave its address",
+    () => /http:\/\/127\.0\.0\.1:\d+/.exec(program.stderr)?.[0],
+  );
   let scrapes = 0;
   for (; !program.ended; await Promise.race([sleep(1000), program.succeeded()])) {
     // The server goes away when the job ends, perhaps during a request.

@@ -6,10 +6,10 @@ import type { Chunk, Source, Split } from "millrace";
  * lines alone, so it takes neither engine's word for anything. `at` is the wall clock, in milliseconds.
  */
 export type ProbeLine = { readonly at: number } & (
-  | { readonly kind: "read"; /** Since this reader's last line. */ readonly records: number }
-  | { readonly kind: "written"; readonly rows: number; /** Of the rows' hashes, modulo 2^32. */ readonly sum: number }
-  | { readonly kind: "began"; /** The process in which a sink has had its first row. */ readonly pid: number }
-  | { readonly kind: "delays"; /** How many records there were for each `bucketOf`. */ readonly buckets: number[] }
+  | { readonly kind: "read" /** Since this reader's last line. */; readonly records: number }
+  | { readonly kind: "written"; readonly rows: number /** Of the rows' hashes, modulo 2^32. */; readonly sum: number }
+  | { readonly kind: "began" /** The process in which a sink has had its first row. */; readonly pid: number }
+  | { readonly kind: "delays" /** How many records there were for each `bucketOf`. */; readonly buckets: number[] }
 );
 
 const REPORT_EVERY_MS = 25;

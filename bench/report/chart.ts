@@ -16,7 +16,8 @@ export function chartOf(pairs: readonly Pairing[]): string {
   const doublings = pairs.map(({ ratio }) => Math.log2(ratio));
   const least = Math.floor(Math.min(-1, ...doublings));
   const most = Math.ceil(Math.max(1, ...doublings));
-  const xOf = (doubling: number): number => PLOT.left + ((doubling - least) / (most - least)) * (PLOT.right - PLOT.left);
+  const xOf = (doubling: number): number =>
+    PLOT.left + ((doubling - least) / (most - least)) * (PLOT.right - PLOT.left);
   const bottom = TOP + pairs.length * ROW;
   const faint = `fill="${COLOURS.faint}"`;
   const end = 'text-anchor="end"';
