@@ -18,7 +18,7 @@ const BETWEEN_KILLS_MS = 2500;
 
 const TUNED: Settings = {
   "heartbeat.interval": "200ms",
-  "heartbeat.timeout": "5s",
+  "heartbeat.timeout": "2s",
   "heartbeat.rpc-failure-threshold": 1,
   "restart-strategy.type": "fixed-delay",
   "restart-strategy.fixed-delay.attempts": 1000,
