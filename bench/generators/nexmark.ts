@@ -4,6 +4,34 @@ import type { Source } from "millrace";
 import { draw } from "../probe/hash.js";
 import { BEGINNING, generated } from "./interleaved.js";
 
+const [TEXT, WHOLE, TIME] = ["STRING", "BIGINT", "TIMESTAMP(3)"];
+
+export const NEXMARK_COLUMNS: Record<string, Record<string, string>> = {
+  person: {
+    id: WHOLE,
+    name: TEXT,
+    emailAddress: TEXT,
+    creditCard: TEXT,
+    city: TEXT,
+    state: TEXT,
+    dateTime: TIME,
+    extra: TEXT,
+  },
+  auction: {
+    id: WHOLE,
+    itemName: TEXT,
+    description: TEXT,
+    initialBid: WHOLE,
+    reserve: WHOLE,
+    dateTime: TIME,
+    expires: TIME,
+    seller: WHOLE,
+    category: WHOLE,
+    extra: TEXT,
+  },
+  bid: { auction: WHOLE, bidder: WHOLE, price: WHOLE, channel: TEXT, url: TEXT, dateTime: TIME, extra: TEXT },
+};
+
 const STATES = ["AZ", "CA", "ID", "OR", "WA", "WY"];
 // The lengths bring a person to about 200 bytes, an auction to 500 and a bid to 100.
 const WORDS = texts(12);
@@ -27,7 +55,7 @@ function recent(newest: number, coldOneIn: number, active: number, id: number, f
   return Math.max(1, newest - draw(id, field + 1, active));
 }
 
-function person(id: number): object {
+function person(id: number) {
   return {
     id,
     name: pick(WORDS, id, 1),
@@ -40,7 +68,7 @@ function person(id: number): object {
   };
 }
 
-function auction(id: number): object {
+function auction(id: number) {
   const round = Math.ceil(id / 3);
   const initialBid = price(id);
   return {
@@ -57,7 +85,7 @@ function auction(id: number): object {
   };
 }
 
-function bid(id: number): object {
+function bid(id: number) {
   const round = Math.ceil(id / 46) | 0;
   return {
     auction: recent(round * 3, 2, 100, id, 1),
@@ -71,7 +99,7 @@ function bid(id: number): object {
 }
 
 /** The three tables that `events` events make. */
-export function nexmark(events: number): Record<"person" | "auction" | "bid", Source<object>> {
+export function nexmark(events: number): Record<"person" | "auction" | "bid", Source<{ dateTime: number }>> {
   const rounds = Math.floor(events / 50);
   return {
     person: generated("person", rounds, person),

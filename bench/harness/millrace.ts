@@ -1,4 +1,5 @@
 import { fileURLToPath } from "node:url";
+import type { JobStatus } from "#runtime/protocol/status";
 import { ProbeLog } from "./probe-log.js";
 import { Program } from "./program.js";
 import { type Run, runOf } from "./run.js";
@@ -34,7 +35,7 @@ export class MillraceJob {
     flags: Flags = {},
   ) {
     const standard = { parallelism, workers: parallelism, "checkpoint-interval": "1s", count, probe: this.probe.file };
-    this.program = millrace(["run", jobFile(job)], { ...standard, ...flags });
+    this.program = millrace(["run", jobFile(job)], { ...standard, json: true, ...flags });
     this.usage = new Usage(this.program.child.pid!);
   }
 
@@ -43,9 +44,11 @@ export class MillraceJob {
     return runOf(this.count, this.probe, this.usage);
   }
 
-  stop(): Promise<void> {
+  /** The job's final status, which `--json` makes the last line on stderr. */
+  async status(): Promise<JobStatus> {
+    await this.program.succeeded();
     this.usage.stop();
-    return this.program.stop();
+    return JSON.parse(this.program.stderr.trimEnd().split("\n").at(-1)!);
   }
 }
 

@@ -1,4 +1,6 @@
+import { backPressure } from "./back-pressure.js";
 import { costs, generators, plainLoops } from "./baselines.js";
+import { largeState } from "./large-state.js";
 import { latency } from "./latency.js";
 import type { Measurement } from "./measurement.js";
 import { recovery } from "./recovery.js";
@@ -16,5 +18,7 @@ export const MEASUREMENTS: readonly Measurement[] = [
   plainLoops,
   largeLab,
   ...costs,
+  backPressure,
+  largeState,
   timers,
 ];

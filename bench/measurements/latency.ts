@@ -9,7 +9,7 @@ import { alternate, type Measurement } from "./measurement.js";
 const RATE = 100_000;
 
 /** The delay, in milliseconds, that this share of a run's records kept within. */
-export function delayMs(probe: ProbeLog, share: number): number {
+function delayMs(probe: ProbeLog, share: number): number {
   const buckets = probe
     .lines("delays")
     .map((line) => line.buckets)

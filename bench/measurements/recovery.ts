@@ -34,7 +34,7 @@ function sinksBegun(watched: Program, probe: ProbeLog, time: number): Promise<{ 
 }
 
 /** Kills a process that runs one of the job's sinks, and gives the milliseconds until every sink has rows again. */
-export async function killAndRecover(watched: Program, probe: ProbeLog): Promise<number> {
+async function killAndRecover(watched: Program, probe: ProbeLog): Promise<number> {
   const [victim] = await sinksBegun(watched, probe, 0);
   const killedAt = Date.now();
   process.kill(victim.pid, "SIGKILL");

@@ -42,7 +42,8 @@ export const WORKLOADS: readonly Workload[] = [
   stream("rides-and-fares", 500_000),
   WEB_TRAFFIC,
   ...["q0", "q1", "q2", "q3"].map((query) => sql(query, ["nexmark"], 5_000_000)),
-  ...["q5", "q7"].map((query) => sql(query, ["nexmark"], 1_000_000)),
+  sql("q5", ["nexmark"], 2_000_000),
+  sql("q7", ["nexmark"], 400_000),
   sql("q8", ["nexmark"], 10_000_000),
   sql("q11", ["nexmark"], 1_000_000),
 ];

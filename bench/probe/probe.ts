@@ -9,6 +9,7 @@ export type ProbeLine = { readonly at: number } & (
   | { readonly kind: "read" /** Since this reader's last line. */; readonly records: number }
   | { readonly kind: "written"; readonly rows: number /** Of the rows' hashes, modulo 2^32. */; readonly sum: number }
   | { readonly kind: "began" /** The process in which a sink has had its first row. */; readonly pid: number }
+  | { readonly kind: "checkpoint" }
   | { readonly kind: "delays" /** How many records there were for each `bucketOf`. */; readonly buckets: number[] }
 );
 

@@ -1,5 +1,4 @@
 // Where the jobs under test end. Sinks.java has Flink's twins.
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Sink } from "millrace";
 import type { Fare } from "#labs/taxi/records";
 import { FIRST_DRIVER, monotonicUs } from "../generators/uniform-fares.js";
@@ -91,24 +90,6 @@ export function delays(file: string, firstId: number): Sink<Fare> {
           for (const fare of fares) if (fare.rideId >= firstId) buckets[bucketOf(nowUs - fare.startTime)]++;
         },
         close: () => probe.append({ kind: "delays", at: Date.now(), buckets }),
-      };
-    },
-  };
-}
-
-/** Takes rows at no more than `rate` a second, over all subtasks, and drops them. */
-export function slowSink(rate: number): Sink<unknown> {
-  return {
-    name: "slow",
-    open({ parallelism }) {
-      let owedMs = 0;
-      return {
-        async write(rows) {
-          owedMs += (rows.length * parallelism * 1000) / rate;
-          const began = performance.now();
-          if (owedMs >= 1) await sleep(owedMs);
-          owedMs -= performance.now() - began;
-        },
       };
     },
   };
