@@ -94,3 +94,26 @@ export function through(
   const { plan, outlets } = Stream.partsOf(stream);
   return new Stream(plan, [plan.addOperator({ kind, inputs: [outlets], needsTime: true, create }).outlet()]);
 }
+
+/**
+ * Gives each caller a stream of the same records. The runtime would copy them for each reader; SQL never changes
+ * or keeps the record of a table, so its readers can share them.
+ */
+export function shared(stream: Stream<unknown>): () => Stream<unknown> {
+  const { plan, outlets } = Stream.partsOf(stream);
+  const step = plan.addOperator({
+    kind: "share",
+    inputs: [outlets],
+    create(context, { readOutputs }) {
+      const outputs = [...readOutputs].map((index) => context.output(index));
+      return {
+        records({ values, times }) {
+          for (const output of outputs)
+            output.batch({ values: output === outputs.at(-1) ? values : values.slice(), times });
+        },
+      };
+    },
+  });
+  let readers = 0;
+  return () => new Stream(plan, [step.outlet(readers++)]);
+}

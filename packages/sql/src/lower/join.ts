@@ -1,6 +1,7 @@
 import type { JoinType } from "#operators/join/pairs";
 import type { KeyedStream } from "#operators/stream/keyed-stream";
-import type { Stream } from "#operators/stream/stream";
+import { Stream } from "#operators/stream/stream";
+import { type KeyOf, routeByKey } from "#operators/transform/keying";
 import type { Key } from "#runtime";
 import { columnsIn, type Expression, substitute } from "../expression/expression.js";
 import { compile } from "../expression/program.js";
@@ -10,6 +11,7 @@ import type { Join } from "../plan/node.js";
 import { SAME_INSTANT } from "../plan/window.js";
 import { distinct, type Flow, keyFunction, pack, relocate } from "./flow.js";
 import type { Lowering } from "./lowering.js";
+import { PaneJoin, type Span } from "./pane-join.js";
 
 type Keyed = KeyedStream<unknown, Key>;
 type Condition = (left: unknown, right: unknown) => boolean;
@@ -41,13 +43,15 @@ export function lowerJoin(lowering: Lowering, node: Join, needed: readonly numbe
       "=== true",
     ),
   );
-  const [left, right] = sides.map((flow, side) => flow.stream.keyBy(keyFunction(flow, node.keys[side])));
+  const keysOf = sides.map((flow, side) => keyFunction(flow, node.keys[side]));
+  const [left, right] = sides.map((flow, side) => flow.stream.keyBy(keysOf[side]));
   const type = node.type.toLowerCase() as JoinType;
-  const stream: Stream<unknown> = !within
-    ? joinForEver(left, right, on, lowering.tuning.stateTtlMs)
-    : "window" in within
-      ? left.windowJoin(right, SAME_INSTANT, { type, on })
-      : left.intervalJoin(right, { lower: within.lowerMs, upper: within.upperMs, type, on });
+  let stream: Stream<unknown>;
+  if (!within) stream = joinForEver(left, right, on, lowering.tuning.stateTtlMs);
+  else if (type === "inner")
+    stream = joinInPanes(sides, keysOf, "window" in within ? SAME_WINDOW : { ...within, closesEarly: false }, on);
+  else if ("window" in within) stream = left.windowJoin(right, SAME_INSTANT, { type, on });
+  else stream = left.intervalJoin(right, { lower: within.lowerMs, upper: within.upperMs, type, on });
   return {
     stream: lowering.keep(stream, node, stored),
     columns: columnsAt(property(RECORD, "left"), property(RECORD, "right")),
@@ -69,4 +73,20 @@ function joinForEver(lefts: Keyed, rights: Keyed, on: Condition, ttl: number | u
       },
     };
   });
+}
+
+/** The rows of one window all have the same time. */
+const SAME_WINDOW: Span = { lowerMs: 0, upperMs: 0, closesEarly: true };
+
+function joinInPanes(sides: readonly Flow[], keysOf: readonly KeyOf[], span: Span, on: Condition): Stream<unknown> {
+  const parts = sides.map(({ stream }) => Stream.partsOf(stream));
+  const { plan } = parts[0];
+  const step = plan.addOperator({
+    kind: "pane-join",
+    inputs: parts.map(({ outlets }, side) => routeByKey(outlets, keysOf[side])),
+    needsTime: true,
+    stateLayout: `sql 1: join in panes, ${span.lowerMs}ms to ${span.upperMs}ms`,
+    create: (context) => new PaneJoin(context, keysOf, span, on),
+  });
+  return new Stream(plan, [step.outlet()]);
 }

@@ -8,7 +8,7 @@ import { inputsOf, type Node, type Scan, whyUpdating } from "../plan/node.js";
 import { Mistake, refuse } from "../syntax/place.js";
 import { typeName } from "../type/type.js";
 import { lowerAggregation } from "./aggregate.js";
-import { distinct, type Flow } from "./flow.js";
+import { distinct, type Flow, shared } from "./flow.js";
 import { lowerJoin } from "./join.js";
 import { lowerRank } from "./rank.js";
 import { lowerFilter, lowerProject, lowerUnion, lowerUnnest, lowerValues } from "./stateless.js";
@@ -24,14 +24,16 @@ export interface Tuning {
 /** Views that read other views twice can stand for a plan of any size. */
 const MOST_NODES = 2000;
 
-/** Adds plans to one job. Equal parts of them, and all reads of a table, run once. */
+/** The ids taken in each job, which may have more than one Lowering. */
+const UIDS = new WeakMap<Job, Set<string>>();
+
+/** Adds plans to one job. Equal aggregates and joins run once, and each table is read once. */
 export class Lowering {
   private readonly flows = new Map<number, Flow[]>();
-  private readonly scans = new Map<Scan, Flow>();
+  private readonly scans = new Map<Scan, () => Flow>();
   /** The columns that are read, by the identity of their node. */
   private readonly needs = new Map<number, Set<number>>();
   private readonly identities = new Map<Node | string, number>();
-  private readonly uids = new Set<string>();
   private lowered = 0;
 
   constructor(
@@ -46,16 +48,7 @@ export class Lowering {
     const needs = this.needs.get(identity) ?? new Set();
     this.needs.set(identity, needs);
     for (const index of needed) needs.add(index);
-    if (node.kind === "scan") {
-      if (!this.scans.has(node))
-        this.scans.set(
-          node,
-          node.open(this.job, needs, (step) => this.pin(step, "source", node.label)),
-        );
-      // Only what was asked for is shown, so that a later query cannot come to rely on more without asking.
-      const { stream, columns: all } = this.scans.get(node)!;
-      return { stream, columns: all.map((value, index) => (needed.includes(index) ? value : undefined)) };
-    }
+    if (node.kind === "scan") return this.scan(node, needs);
     const made = this.flows.get(identity) ?? [];
     this.flows.set(identity, made);
     const fitting = made.find((flow) => needed.every((index) => flow.columns[index]));
@@ -64,7 +57,8 @@ export class Lowering {
     const updating = whyUpdating(node);
     if (updating) refuse("at" in node ? node.at : undefined, updating);
     const flow = this.lower(node, needed);
-    made.push(flow);
+    // Filtering a table's records again costs less than copying them for a second reader.
+    if (flow.cells !== undefined || node.kind === "aggregate" || node.kind === "join") made.push(flow);
     return flow;
   }
 
@@ -80,15 +74,17 @@ export class Lowering {
         (i) => `${node.kind === "aggregate" ? "" : i} ${columns[i].name} ${typeName(columns[i].type)}`,
       );
     });
-    return this.pin(step.name(text.split(":")[0]), node.kind, JSON.stringify([text, layout]));
+    return this.pin(step.name(text.split(":")[0]), node.kind, JSON.stringify([text, layout, tablesBelow(node)]));
   }
 
   /** Gives a step the id under which its state is saved. How that is derived is part of the stored format. */
   pin<S extends StepSettings>(step: S, kind: string, meaning: string): S {
     const stem = `sql-${kind}-${createHash("sha256").update(meaning).digest("hex").slice(0, 10)}`;
+    const uids = UIDS.get(this.job) ?? new Set();
+    UIDS.set(this.job, uids);
     let uid = stem;
-    for (let ordinal = 2; this.uids.has(uid); ordinal++) uid = `${stem}-${ordinal}`;
-    this.uids.add(uid);
+    for (let ordinal = 2; uids.has(uid); ordinal++) uid = `${stem}-${ordinal}`;
+    uids.add(uid);
     return step.uid(uid);
   }
 
@@ -99,6 +95,15 @@ export class Lowering {
     if (shown.has(identity)) return [`${line} (shared)`];
     shown.add(identity);
     return [line, ...inputsOf(node).flatMap((input) => this.explain(input, shown, depth + 1))];
+  }
+
+  private scan(node: Scan, needs: ReadonlySet<number>): Flow {
+    if (!this.scans.has(node)) {
+      const { stream, columns } = node.open(this.job, needs, (source) => this.pin(source, "source", node.label));
+      const nextReader = shared(stream);
+      this.scans.set(node, () => ({ stream: nextReader(), columns }));
+    }
+    return this.scans.get(node)!();
   }
 
   private lower(node: Exclude<Node, Scan>, needed: readonly number[]): Flow {
@@ -143,4 +148,10 @@ export class Lowering {
     this.identities.set(meaning, identity).set(node, identity);
     return identity;
   }
+}
+
+function tablesBelow(node: Node): string[] {
+  const nodes = new Set([node]);
+  for (const next of nodes) for (const input of inputsOf(next)) nodes.add(input);
+  return [...nodes].flatMap((below) => (below.kind === "scan" ? below.label : [])).sort();
 }

@@ -3,6 +3,7 @@ import { column, columnsIn, type Expression, hasTrait, isOperation, substitute }
 import { allOf, conjunctsOf } from "../function/logic.js";
 import { Mistake } from "../syntax/place.js";
 import { isInteger, typeName } from "../type/type.js";
+import { spell } from "./describe.js";
 import type { Column, Node, Project } from "./node.js";
 
 export const plainColumn = ({ name, type }: Column): Column => ({ name, type });
@@ -31,7 +32,7 @@ export function withColumns(input: Node, expressions: readonly Expression[]): [N
     project(
       input,
       all,
-      all.map((_, i) => input.columns[i]?.name ?? `$${i}`),
+      all.map((expression) => spell(expression, input.columns)),
     ),
     places,
   ];

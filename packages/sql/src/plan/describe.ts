@@ -6,7 +6,7 @@ import { textWriter } from "../value/text.js";
 import { UTC } from "../value/zone.js";
 import { type Column, inputsOf, type Node } from "./node.js";
 
-function spell(expression: Expression, columns: readonly Column[], nested = false): string {
+export function spell(expression: Expression, columns: readonly Column[], nested = false): string {
   const { type } = expression;
   if (expression.kind === "column") return columns[expression.index].name;
   if (expression.kind === "constant") {
