@@ -1,8 +1,6 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { onTestFinished } from "vitest";
 import { runInProcess } from "#runtime/cluster";
+import { scratch } from "../support/processes.js";
 
 export async function labNamed(name) {
   return (await import(`../../packages/labs/src/${name}.ts`)).default;
@@ -23,16 +21,8 @@ export async function runLab(name, options, settings = {}) {
   return { text, lines: text.split("\n").slice(0, -1).sort(), stateEntries, status };
 }
 
-/** An empty folder that goes away with the test. */
-export function labFolder() {
-  const folder = mkdtempSync(join(tmpdir(), "millrace-lab-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
-
 /** Saves some of the data with `write`, and returns the options that name the files. */
 export function saved(data, inputs, write) {
-  const folder = labFolder();
-  for (const input of inputs) writeFileSync(join(folder, input), write(data[input]));
+  const folder = scratch(Object.fromEntries(inputs.map((input) => [input, write(data[input])])));
   return Object.fromEntries(inputs.map((input) => [input, join(folder, input)]));
 }

@@ -2,8 +2,9 @@ import { readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { InProcessCluster } from "#runtime/cluster";
+import { scratch } from "../support/processes.js";
 import { csv, FORMS } from "./file-forms.fixture.js";
-import { labFolder, labNamed, runLab, saved } from "./run-lab.fixture.js";
+import { labNamed, runLab, saved } from "./run-lab.fixture.js";
 import { jsonLines, LABS, shuffled, taxiData, withheld } from "./taxi.fixture.js";
 
 const COUNT = 2000;
@@ -79,7 +80,7 @@ describe("--endless", () => {
   });
 
   test("watches a folder", async () => {
-    const folder = labFolder();
+    const folder = scratch();
     const firstLines = await startHourlyTips({ fares: folder, outOfOrder: "0s" });
     for (const [hour, fares] of [data.fares.slice(0, 200), data.fares.slice(200, 400)].entries()) {
       writeFileSync(join(folder, ".next"), csv(fares));
