@@ -33,21 +33,26 @@ export async function invoke<Flags>(first: Command, ours: readonly Option[]): Pr
   command.parse(process.argv.slice(process.argv.indexOf(first.name(), 2) + 1), { from: "user" });
 
   const given = (option: Option) => command.getOptionValue(option.attributeName());
+  // A flag of ours overrides its variable, as --nats does NATS_URL, also for the job's options that read that.
+  const givenToJob = (option: Option) => {
+    const twin = option.envVar && remaining.find(({ envVar }) => envVar === option.envVar);
+    return given(twin && command.getOptionValueSource(option.attributeName()) !== "cli" ? twin : option);
+  };
   return {
     definition,
     bundle,
     flags: Object.fromEntries(remaining.map((option) => [option.attributeName(), given(option)])) as Flags,
-    options: Object.fromEntries(theirs.map(({ name, option }) => [name, given(option)])),
+    options: Object.fromEntries(theirs.map(({ name, option }) => [name, givenToJob(option)])),
   };
 }
 
 /** Values stay text. The job checks them, in every process alike. */
-function optionFor(name: string, { type, help = "", default: usual }: OptionSpec): Option {
+function optionFor(name: string, { type, help = "", default: usual, env }: OptionSpec): Option {
   const flag = `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
   const kind = typeof type === "string" ? type : type.join("|");
   // A switch that is on by default needs a way to be turned off: `--flag false`.
   const value = type !== "boolean" ? ` <${kind}>` : usual === true ? " [true|false]" : "";
   const option = new Option(flag + value, usual === undefined ? help : `${help} (default: ${usual})`.trim());
   option.negate = false;
-  return option;
+  return env === undefined ? option : option.env(env);
 }

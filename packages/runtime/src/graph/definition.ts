@@ -21,6 +21,8 @@ export interface OptionSpec {
   readonly help?: string;
   readonly default?: string | number | boolean;
   readonly required?: boolean;
+  /** An environment variable that stands in for the flag. The command line reads it, so workers need not have it. */
+  readonly env?: string;
   /** The least value of a number, integer or duration. */
   readonly min?: number;
 }
