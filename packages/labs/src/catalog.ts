@@ -21,4 +21,7 @@ export const labs: readonly Lab[] = [
   lab("hourly-tips", "Find the driver with the most tips in each hour (windows)"),
   lab("long-rides", "Raise an alert for each ride of more than two hours (timers)"),
   lab("expiring-state", "Report the rides and fares that find no partner (timers, side outputs)"),
+  lab("web-traffic", "Count hits by host and by referrer every five minutes (Table API, SQL)"),
+  lab("web-enrich", "Add each visitor's place to web events (asynchronous look-ups)"),
+  lab("web-sessions", "Group each visitor's events into sessions (session windows)"),
 ];

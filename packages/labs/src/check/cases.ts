@@ -1,9 +1,13 @@
 // What `millrace lab check` asks of a solution. Each case is there to catch one common mistake.
+import type { JobDefinition } from "millrace";
 import type { Fare, Ride } from "../taxi/records.js";
 import { eventsOf, fareOf } from "../taxi/trip.js";
+import type { WebEvent } from "../web/events.js";
+import { webEnrich, webSessions, webTraffic } from "./web-cases.js";
 
 /** Something that reaches a solution. A watermark goes to all its inputs. */
-export type Arrival = { readonly rides: Ride } | { readonly fares: Fare } | { readonly watermark: number };
+export type Arrival =
+  { readonly rides: Ride } | { readonly fares: Fare } | { readonly events: WebEvent } | { readonly watermark: number };
 
 export interface Case {
   readonly name: string;
@@ -18,7 +22,9 @@ export interface Case {
 
 export interface Exercise {
   /** The streams that a solution takes, in order. */
-  readonly inputs: readonly ("rides" | "fares")[];
+  readonly inputs: readonly ("rides" | "fares" | "events")[];
+  /** For a solution that takes or gives more than streams: the job that calls it. */
+  readonly jobAround?: (solve: never) => JobDefinition;
   readonly cases: readonly Case[];
 }
 
@@ -147,10 +153,13 @@ const expiringState: Case[] = [
 ];
 
 /** By the name of the lab. */
-export const exercises: ReadonlyMap<string, Exercise> = new Map([
+export const exercises: ReadonlyMap<string, Exercise> = new Map<string, Exercise>([
   ["ride-cleansing", { inputs: ["rides"], cases: rideCleansing }],
   ["rides-and-fares", { inputs: ["rides", "fares"], cases: ridesAndFares }],
   ["hourly-tips", { inputs: ["fares"], cases: hourlyTips }],
   ["long-rides", { inputs: ["rides"], cases: longRides }],
   ["expiring-state", { inputs: ["rides", "fares"], cases: expiringState }],
+  ["web-traffic", webTraffic],
+  ["web-enrich", webEnrich],
+  ["web-sessions", webSessions],
 ]);

@@ -10,11 +10,14 @@ async function failures(lab, solution) {
   return Object.fromEntries(verdicts.filter((v) => v.problems.length > 0).map((v) => [v.name, v.problems]));
 }
 
-test.each([...exercises.keys()])("the %s lab passes its own cases, as a function and as a job", async (lab) => {
-  const { solve, default: job } = await import(`../${lab}.ts`);
-  expect(await failures(lab, solve)).toEqual({});
-  expect(await failures(lab, job)).toEqual({});
-});
+test.each([...exercises.keys()].filter((lab) => !lab.startsWith("web-")))(
+  "the %s lab passes its own cases, as a function and as a job",
+  async (lab) => {
+    const { solve, default: job } = await import(`../${lab}.ts`);
+    expect(await failures(lab, solve)).toEqual({});
+    expect(await failures(lab, job)).toEqual({});
+  },
+);
 
 test("a running maximum of floating-point sums is caught", async () => {
   const found = await failures("hourly-tips", (fares) =>

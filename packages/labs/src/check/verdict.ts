@@ -23,12 +23,16 @@ export interface Verdict {
   readonly thrown?: unknown;
 }
 
-export async function judge(solution: Solution, { inputs }: Exercise, testCase: Case): Promise<Verdict> {
+export async function judge(solution: Solution, { inputs, jobAround }: Exercise, testCase: Case): Promise<Verdict> {
   const { name, input, expected, prompt, keepsState } = testCase;
+  if (jobAround && typeof solution !== "function") {
+    return { name, problems: ["this lab checks a function, and not a whole job; export one as solve"], results: [] };
+  }
   try {
+    const subject = jobAround ? jobAround(solution as never) : solution;
     // Several subtasks show up what is kept in a variable and belongs in state; restores do the same over time.
     const settings = { inputs: inputs.length, parallelism: 3, restoreEachStep: input.length <= 20 };
-    const job = await (typeof solution === "function" ? harness(solution, settings) : harness(solution, settings));
+    const job = await (typeof subject === "function" ? harness(subject, settings) : harness(subject, settings));
     await job.play(input.flatMap((arrival) => stepsOf(arrival, inputs)));
     const givenInTime = job.output.length;
     await job.end();
@@ -46,6 +50,7 @@ export async function judge(solution: Solution, { inputs }: Exercise, testCase: 
 
 function stepsOf(arrival: Arrival, inputs: Exercise["inputs"]): ScriptStep[] {
   if ("watermark" in arrival) return inputs.map((_, input) => ({ ...arrival, input }));
+  if ("events" in arrival) return [{ value: arrival.events, time: arrival.events.event_time }];
   return "rides" in arrival
     ? [{ value: arrival.rides, time: arrival.rides.eventTime, input: inputs.indexOf("rides") }]
     : [{ value: arrival.fares, time: arrival.fares.startTime, input: inputs.indexOf("fares") }];

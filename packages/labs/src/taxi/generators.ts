@@ -1,41 +1,11 @@
-import type { Source, Split, SplitReader } from "millrace/connectors";
+import type { Source } from "millrace/connectors";
+import { generator, type Ids, numbered } from "../generator.js";
 import type { Fare, Ride } from "./records.js";
 import { eventsOf, fareOf, LONGEST_RIDE_MINUTES, MS_BETWEEN_RIDES } from "./trip.js";
 
-/** The rides `first`, `first + step`, and so on. Interleaving keeps all subtasks near the same event time. */
-interface RideIds extends Split {
-  readonly first: number;
-  readonly step: number;
-}
-
-function generator<T>(
-  name: string,
-  count: number,
-  outOfOrderMs: number,
-  open: (ids: RideIds, position: number | undefined) => SplitReader<T, number>,
-): Source<T, RideIds, number> {
-  return {
-    name,
-    bounded: Number.isFinite(count),
-    outOfOrderMs,
-    splits: ({ parallelism: step }) =>
-      Array.from({ length: step }, (_, slot) => ({ id: `${slot + 1} of ${step}`, slot, first: slot + 1, step })),
-    open,
-  };
-}
-
 /** The fares of rides 1 to `count`, which may be Infinity, in time order. A position is the next ride's id. */
-export function generatedFares(count: number): Source<Fare, RideIds, number> {
-  return generator("taxi-fares", count, 0, ({ first, step }, position) => {
-    let rideId = position ?? first;
-    return {
-      read(limit) {
-        const values: Fare[] = [];
-        for (; rideId <= count && values.length < limit; rideId += step) values.push(fareOf(rideId));
-        return { values, position: rideId, done: rideId > count };
-      },
-    };
-  });
+export function generatedFares(count: number): Source<Fare, Ids, number> {
+  return numbered("taxi-fares", count, 0, fareOf);
 }
 
 // Ride n starts at tick n. An event is delivered up to three ticks, which is a minute, after it happens.
@@ -48,7 +18,7 @@ function delayTicks({ rideId, isStart }: Ride): number {
 }
 
 /** The START and END events of rides 1 to `count`, up to a minute out of order. A position is the next tick. */
-export function generatedRides(count: number): Source<Ride, RideIds, number> {
+export function generatedRides(count: number): Source<Ride, Ids, number> {
   return generator("taxi-rides", count, MAX_DELAY_TICKS * MS_BETWEEN_RIDES, ({ first, step }, position = 1) => {
     const due = Array.from({ length: HORIZON_TICKS }, (): Ride[] => []);
     const lastTick = count + HORIZON_TICKS;

@@ -1,6 +1,7 @@
 // A taxi lab's input: the user's files if the flags name any, and otherwise generated data.
 import { type Job, type Source, type Stream, UsageError } from "millrace";
 import { type Column, files } from "millrace/connectors";
+import { spellingOf } from "../spelling.js";
 import { generatedFares, generatedRides } from "./generators.js";
 import { countOf, type TaxiOptions } from "./options.js";
 import type { Fare, Ride } from "./records.js";
@@ -79,7 +80,7 @@ function read<T, Field extends keyof T>(
   options: TaxiOptions,
   { needs, keepOthers }: Needs<Field>,
 ): Stream<Pick<T, Field>> {
-  const { rate, endless, outOfOrder, delimiter, encoding, decimal, dateOrder, timeUnit, timeZone } = options;
+  const { rate, endless, outOfOrder } = options;
   const count = countOf(options);
   const time = input.timeOf as (record: Pick<T, Field>) => number;
   const pattern = options[input.name];
@@ -99,7 +100,7 @@ function read<T, Field extends keyof T>(
   const columns = Object.entries<ColumnType>(input.columns)
     .filter(([name]) => keepOthers || needed(name))
     .map(([name, type]) => [name, { type, optional: !needed(name) }]);
-  const spelling = { delimiter, encoding, decimal, dateOrder, timeUnit, timeZone };
+  const spelling = spellingOf(options);
   const source = files<Pick<T, Field>>(pattern, { ...spelling, columns: Object.fromEntries(columns), watch: endless });
   return job.from(source, timed ? { time, outOfOrder, rate } : { rate }).name(input.name);
 }

@@ -1,6 +1,7 @@
 // The flags of the taxi labs.
 import { type OptionsOf, UsageError } from "millrace";
 import { outputOptions } from "../output.js";
+import { spellingOptions } from "../spelling.js";
 
 /** The rides that start in the first six hours. */
 const DEFAULT_COUNT = 1079;
@@ -19,12 +20,7 @@ export const taxiOptions = {
   rate: { type: "number", help: "at most this many events a second from each source" },
   outOfOrder: { type: "duration", help: "advance time while reading files, whose rows are at most this late" },
   ...outputOptions,
-  delimiter: { type: "string", help: "what separates the cells of CSV input, where the file does not show it" },
-  encoding: { type: "string", help: "of input that is not Unicode, such as windows-1251" },
-  decimal: { type: [".", ","], help: "the input's decimal mark, where 1,234 could be either" },
-  dateOrder: { type: ["dmy", "mdy", "ymd"], help: "of the input's dates, where 03/04/2024 could be either" },
-  timeUnit: { type: ["s", "ms", "us", "ns", "excel"], help: "what the input's times count, if they are numbers" },
-  timeZone: { type: "string", help: "of input times that name no zone (default: UTC)" },
+  ...spellingOptions,
 } as const;
 
 export type TaxiOptions = OptionsOf<typeof taxiOptions> & Partial<OptionsOf<typeof ridesOption & typeof faresOption>>;
