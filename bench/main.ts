@@ -1,18 +1,18 @@
 // `npm run bench`. docs/performance.md gives the method.
-import { writeFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
 import { Command, InvalidArgumentError } from "commander";
 import { stopPrograms } from "./harness/program.js";
 import { classpathOf, hasJava } from "./jvm/maven.js";
 import { MEASUREMENTS } from "./measurements/catalog.js";
 import { type Effort, type Measurement, say } from "./measurements/measurement.js";
-import { chartOf } from "./report/chart.js";
+import { WORKLOADS } from "./measurements/workloads.js";
+import { profile } from "./profile/profile.js";
+import { writePage } from "./report/page.js";
 import { describeMachine, loadResults, pairings, type Result, saveResult } from "./report/results.js";
 import { tablesOf } from "./report/tables.js";
 
-const FULL = { rounds: 3, seconds: 5 };
-const QUICK = { rounds: 1, seconds: 2 };
-const CHART = fileURLToPath(new URL("../docs/performance.svg", import.meta.url));
+const FULL = { rounds: 3, seconds: 2, scale: 1, parallelisms: [1, 2, 3] };
+const QUICK = { rounds: 1, seconds: 0, scale: 0.03, parallelisms: [3] };
+const RESULTS = "bench/results.json";
 const NAMES = MEASUREMENTS.map(({ name }) => name);
 const GROUPS = [...new Set(MEASUREMENTS.flatMap(({ groups }) => groups))];
 
@@ -36,26 +36,29 @@ function names(text: string, earlier: string[] = []): string[] {
 const options = new Command("npm run bench --")
   .option("--only <names>", "measurements or groups, with commas between them", names)
   .option("--skip <names>", "measurements or groups to leave out", names)
-  .option("--quick", `--rounds ${QUICK.rounds} --seconds ${QUICK.seconds}`)
-  .option("--rounds <n>", `how often each run is made (default: ${FULL.rounds})`, whole)
+  .option("--rounds <n>", `how many runs a median is taken of (default: ${FULL.rounds})`, whole)
   .option("--seconds <n>", `how long a run should be measured for (default: ${FULL.seconds})`, positive)
-  .option("--scale <factor>", "multiply all sizes and durations, to try the harness out", positive, 1)
-  .option("--parallelisms <list>", "those to try", (text) => text.split(",").map(whole), [1, 2, 3])
+  .option("--parallelisms <list>", `those to try (default: ${FULL.parallelisms})`, (text) => text.split(",").map(whole))
   .option("--no-flink", "measure Millrace alone, as happens without java and mvn")
+  .option("--quick", "one tiny run of each, which shows that it works and the checksums agree, and is not kept")
+  .option("--scale <factor>", `multiply all fixed sizes (default: 1, or ${QUICK.scale} with --quick)`, positive)
   .option("--json", "print a JSON line for each measurement, and no tables")
-  .option("--results <file>", "where results are kept", "bench/results.json")
-  .option("--report", "measure nothing: print the kept results as Markdown, and draw docs/performance.svg")
+  .option("--results <file>", `where results are kept (default: ${RESULTS})`)
+  .option("--report", "measure nothing: put the kept results into docs/performance.md, and draw its chart")
+  .option("--profile <folder>", "measure nothing: write CPU profiles of Millrace's workers there, and sum them up")
   .addHelpText("after", `\nMeasurements: ${NAMES.join(", ")}\n\nGroups: ${GROUPS.join(", ")}`)
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
   .parse()
   .opts<
-    Pick<Effort, "scale" | "parallelisms" | "flink"> &
-      Partial<typeof FULL> & { only?: string[]; skip?: string[]; results: string } & Record<string, unknown>
+    Partial<typeof FULL> &
+      Partial<Record<"only" | "skip", string[]> & Record<"results" | "profile", string>> &
+      Record<"flink" | "quick" | "json" | "report", boolean>
   >();
+const resultsFile = options.results ?? (options.quick ? undefined : RESULTS);
 
-function isChosen({ name, groups }: Measurement): boolean {
+function isChosen({ name, groups, onRequest }: Omit<Measurement, "take">): boolean {
   const among = (list: string[]): boolean => [name, ...groups].some((word) => list.includes(word));
-  return among(options.only ?? NAMES) && !among(options.skip ?? []);
+  return (options.only ? among(options.only) : !onRequest || options.report) && !among(options.skip ?? []);
 }
 
 function jsonLine(result: Result): string {
@@ -66,8 +69,7 @@ function jsonLine(result: Result): string {
 }
 
 function chooseEffort(): Effort {
-  const profile = options.quick ? QUICK : FULL;
-  const { rounds = profile.rounds, seconds = profile.seconds, scale, parallelisms } = options;
+  const { rounds, seconds, scale, parallelisms } = { ...(options.quick ? QUICK : FULL), ...options };
   const flink = options.flink && hasJava();
   if (flink) classpathOf("flink");
   else if (options.flink) console.error("Flink needs java and mvn on the PATH, so Millrace is measured alone.");
@@ -84,11 +86,11 @@ async function measure(): Promise<void> {
     try {
       // A JVM is kept warm from one workload to the next.
       if (!groups.includes("throughput")) await stopPrograms();
-      const figures = await take(effort);
+      const earlier = resultsFile ? loadResults(resultsFile).find((saved) => saved.name === name) : undefined;
+      const figures = await take(effort, earlier?.figures);
       const result = { name, at: new Date().toISOString(), machine: describeMachine(), effort, figures };
-      results.push(result);
       if (options.json) console.log(jsonLine(result));
-      saveResult(options.results, result);
+      results.push(resultsFile ? saveResult(resultsFile, result) : result);
     } catch (error) {
       say(`failed: ${error instanceof Error ? error.message : error}`);
       failed.push(name);
@@ -96,6 +98,7 @@ async function measure(): Promise<void> {
     }
   }
   await stopPrograms();
+  console.error(`Done in ${Math.round(process.uptime())} s`);
   if (!options.json) console.log(`\n${tablesOf(results)}`);
   if (failed.length > 0) {
     console.error(`These failed: ${failed.join(", ")}`);
@@ -104,17 +107,25 @@ async function measure(): Promise<void> {
 }
 
 function report(): void {
-  const saved = loadResults(options.results);
+  const file = resultsFile ?? RESULTS;
+  const saved = loadResults(file);
   const results = MEASUREMENTS.filter(isChosen).flatMap(({ name }) => saved.filter((result) => result.name === name));
-  if (results.length === 0) throw new Error(`${options.results} holds no results; run the benchmark first`);
+  if (results.length === 0) throw new Error(`${file} holds no results; run the benchmark first`);
+  writePage(results);
   console.log(tablesOf(results));
-  const compared = pairings(results).filter(({ ratio }) => Number.isFinite(ratio));
-  if (compared.length > 0) writeFileSync(CHART, chartOf(compared));
+}
+
+async function profileOne(folder: string): Promise<void> {
+  const workloads = WORKLOADS.filter(isChosen);
+  if (workloads.length !== 1) throw new Error("--profile needs one workload of the group throughput, given by --only");
+  options.flink = false;
+  console.log(await profile(workloads[0], chooseEffort(), folder));
 }
 
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => process.exit(130));
 try {
   if (options.report) report();
+  else if (options.profile) await profileOne(options.profile);
   else await measure();
 } catch (error) {
   console.error(error instanceof Error ? error.message : error);

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Source } from "millrace";
 import type { Fare } from "#labs/taxi/records";
-import { hashOf } from "../probe/hash.js";
+import { fold, foldText, hashOf } from "../probe/hash.js";
 import { BEGINNING, generated, interleaved } from "./interleaved.js";
 
 export const FIRST_DRIVER = 2_013_000_000;
@@ -24,6 +24,12 @@ export function uniformFare(rideId: number, keys: number, startTime = BEGINNING 
     tolls,
     totalFare: 3 + ((bits >>> 7) & 63) + tip + tolls,
   };
+}
+
+/** Takes in every field. */
+export function hashOfFare(fare: Fare): number {
+  const whose = fold(fold(hashOf(fare.rideId, fare.taxiId), fare.driverId), fare.startTime);
+  return fold(fold(fold(foldText(whose, fare.paymentType), fare.tip), fare.tolls), fare.totalFare);
 }
 
 /** One fare for each millisecond of event time, spread evenly over `keys` drivers. */

@@ -11,13 +11,14 @@ const pathOf = (relative: string): string => fileURLToPath(new URL(relative, imp
 export type Flags = Readonly<Record<string, string | number | true>>;
 
 /** Starts the command line that users have. */
-export function millrace(command: readonly string[], flags: Flags = {}): Program {
+export function millrace(command: readonly string[], flags: Flags = {}, environment?: NodeJS.ProcessEnv): Program {
   const given = Object.entries(flags).flatMap(([name, value]) => [
     `--${name}`,
     ...(value === true ? [] : [`${value}`]),
   ]);
   const args = [...command, ...given];
-  return new Program(`millrace ${args.join(" ")}`, process.execPath, [pathOf("../../bin/millrace.js"), ...args]);
+  const bin = pathOf("../../bin/millrace.js");
+  return new Program(`millrace ${args.join(" ")}`, process.execPath, [bin, ...args], environment);
 }
 
 export const jobFile = (job: string): string => pathOf(`../jobs/${job}.ts`);
@@ -33,9 +34,10 @@ export class MillraceJob {
     private readonly count: number,
     parallelism: number,
     flags: Flags = {},
+    environment?: NodeJS.ProcessEnv,
   ) {
     const standard = { parallelism, workers: parallelism, "checkpoint-interval": "1s", count, probe: this.probe.file };
-    this.program = millrace(["run", jobFile(job)], { ...standard, json: true, ...flags });
+    this.program = millrace(["run", jobFile(job)], { ...standard, json: true, ...flags }, environment);
     this.usage = new Usage(this.program.child.pid!);
   }
 

@@ -31,8 +31,9 @@ export class Program {
     private readonly name: string,
     command: string,
     args: readonly string[],
+    environment: NodeJS.ProcessEnv = {},
   ) {
-    this.child = spawn(command, args);
+    this.child = spawn(command, args, { env: { ...process.env, ...environment } });
     running.add(this);
     this.child.stdout.setEncoding("utf8").on("data", (text) => {
       this.lastOutputAt = Date.now();

@@ -54,7 +54,7 @@ export function roundCount(count: number): number {
   return power * STEPS.find((step) => step * power >= wanted * 0.9)!;
 }
 
-/** Finds how much input keeps one engine busy for the time wanted. The size only grows. */
+/** Finds how much input keeps one engine busy for the time wanted. */
 export class Sizer {
   constructor(
     public count: number,
@@ -63,12 +63,12 @@ export class Sizer {
 
   /** Takes note of a run, and says whether it was long enough to count. */
   accepts({ count, seconds }: Run): boolean {
-    if (seconds >= this.seconds * 0.6) return true;
-    this.count = Math.max(this.count, roundCount(count * Math.min(MOST_GROWTH, this.seconds / seconds)));
-    return false;
+    const longEnough = seconds >= this.seconds * 0.7;
+    if (!longEnough) this.count = roundCount(count * Math.min(MOST_GROWTH, (this.seconds * 1.2) / seconds));
+    return longEnough;
   }
 
-  async measure(run: (count: number) => Promise<Run>): Promise<Run> {
+  async measure<R extends Run>(run: (count: number) => Promise<R>): Promise<R> {
     for (;;) {
       const done = await run(this.count);
       if (this.accepts(done)) return done;

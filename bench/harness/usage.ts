@@ -23,6 +23,10 @@ function statOf(pid: number): number[] {
     .map(Number);
 }
 
+export function residentBytes(pid: number): number {
+  return Number(/VmRSS:\s*(\d+)/.exec(proc(pid, "status"))?.[1] ?? 0) * 1024;
+}
+
 /** Samples the CPU time and resident memory of a process and all its descendants. Without /proc, they are NaN. */
 export class Usage {
   private readonly processes = new Map<number, { command: string; cpuSeconds: number; peakBytes: number }>();
@@ -62,7 +66,7 @@ export class Usage {
     if (this.samples.length % SAMPLES_PER_SEARCH === 0) this.search();
     const sample = { at: Date.now(), cpuSeconds: 0, bytes: 0 };
     for (const [pid, known] of this.processes) {
-      const bytes = Number(/VmRSS:\s*(\d+)/.exec(proc(pid, "status"))?.[1] ?? 0) * 1024;
+      const bytes = residentBytes(pid);
       const [user, system] = statOf(pid).slice(11);
       known.cpuSeconds = (user + system) / TICKS_PER_SECOND || known.cpuSeconds;
       known.peakBytes = Math.max(known.peakBytes, bytes);

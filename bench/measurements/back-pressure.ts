@@ -25,7 +25,7 @@ export const backPressure: Measurement = {
     const count = roundCount(3_000_000 * scale);
     await run(`${formatRate(count)} records`, "shuffle", count);
     const rate = await run(`${formatRate(count * 10)} records`, "shuffle", count * 10);
-    const slow = { rate: Math.ceil(rate / 100), duration: `${Math.ceil(seconds * scale * 4000)}ms` };
+    const slow = { rate: Math.ceil(rate / 100), duration: `${Math.ceil(Math.max(1, seconds) * 4000)}ms` };
     await run("A sink 100 times slower", "slow-sink", count * 10, slow);
     const columns = ["Run", "Records/s", "Largest worker, resident", "Checkpoint: median", "Checkpoint: longest"];
     return { title: "Memory and checkpoints of `shuffle`, on three workers", columns, rows };

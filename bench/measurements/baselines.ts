@@ -16,7 +16,7 @@ const rateOf = (runs: readonly Run[]): number => median(runs.map((run) => run.re
 
 /** The median rates of several ways to the same answer. All get the size that suits the first. */
 async function ratesOf(effort: Effort, firstCount: number, runners: readonly Runner[]): Promise<number[]> {
-  const sizer = new Sizer(roundCount(firstCount * effort.scale), effort.seconds * effort.scale);
+  const sizer = new Sizer(roundCount(firstCount * effort.scale), effort.seconds);
   const checksums = new Checksums();
   const takers = runners.map((run, index) => async () => {
     const done = await (index === 0 ? sizer.measure(run) : run(sizer.count));
@@ -40,13 +40,13 @@ const GENERATORS = [
 export const generators: Measurement = {
   name: "generators",
   groups: ["both"],
-  async take({ rounds, scale, flink }) {
+  async take({ scale, flink }) {
     const rows: string[][] = [];
     for (const { name, feeds, count: fullCount } of GENERATORS) {
       const count = roundCount(fullCount * scale);
       const takers = [() => runWithoutEngine(name, count)];
       if (flink) takers.push(() => generateInJava(name, count));
-      const [node, java = []] = await alternate(rounds, takers);
+      const [node, java = []] = await alternate(1, takers);
       rows.push([name, feeds, formatRate(rateOf(node)), formatRate(rateOf(java))]);
     }
     const columns = ["Generator", "Feeds", "TypeScript", "Java"];

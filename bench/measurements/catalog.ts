@@ -1,9 +1,11 @@
 import { backPressure } from "./back-pressure.js";
 import { costs, generators, plainLoops } from "./baselines.js";
+import { fileConnectors } from "./files.js";
 import { largeState } from "./large-state.js";
 import { latency } from "./latency.js";
 import type { Measurement } from "./measurement.js";
 import { recovery } from "./recovery.js";
+import { soak } from "./soak.js";
 import { throughput } from "./throughput.js";
 import { timers } from "./timers.js";
 import { firstResult, largeLab } from "./whole-commands.js";
@@ -21,4 +23,6 @@ export const MEASUREMENTS: readonly Measurement[] = [
   backPressure,
   largeState,
   timers,
+  fileConnectors,
+  soak,
 ];

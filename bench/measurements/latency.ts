@@ -26,8 +26,8 @@ function delayMs(probe: ProbeLog, share: number): number {
 export const latency: Measurement = {
   name: "latency",
   groups: ["both"],
-  async take({ rounds, seconds, scale, flink }) {
-    const count = roundCount(RATE * seconds * scale * 4);
+  async take({ rounds, seconds, flink }) {
+    const count = roundCount(RATE * Math.max(1, seconds * 3));
     const variants: Record<string, () => Promise<ProbeLog>> = {
       async "Millrace, three workers"() {
         const job = new MillraceJob("paced", count, 3, { rate: RATE });

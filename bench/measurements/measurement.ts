@@ -4,7 +4,7 @@ import type { Comparison, Table } from "../report/results.js";
 export interface Effort {
   /** How often each run is made. Figures are medians. */
   readonly rounds: number;
-  /** How long the steady span of a run should be. */
+  /** How long the steady span of a run should be. At 0, any run is long enough. */
   readonly seconds: number;
   /** Multiplies every fixed size and duration. Below 1 it serves to try the harness out, and the figures mean nothing. */
   readonly scale: number;
@@ -16,7 +16,10 @@ export interface Effort {
 export interface Measurement {
   readonly name: string;
   readonly groups: readonly string[];
-  take(effort: Effort): Promise<Comparison | Table>;
+  /** True if it is taken only when `--only` gives its name. */
+  readonly onRequest?: boolean;
+  /** `earlier` is what the results file holds under this name. */
+  take(effort: Effort, earlier?: Comparison | Table): Promise<Comparison | Table>;
 }
 
 /** Progress goes to stderr, which leaves stdout to the results. */

@@ -109,7 +109,7 @@ export const recovery: Measurement = {
       formatMs(median(times)),
       formatMs(Math.max(...times)),
     ];
-    const rows = [row("Millrace", await onMillrace(rounds + 4))];
+    const rows = [row("Millrace", await onMillrace(rounds * 2 + 1))];
     if (flink) {
       rows.push(row("Flink, at its defaults", await onFlink(rounds, {})));
       rows.push(row("Flink, heartbeats each 200 ms", await onFlink(rounds, TUNED)));

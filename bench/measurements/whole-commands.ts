@@ -33,7 +33,7 @@ export const firstResult: Measurement = {
       jvm.send("run", { job: "hourly-tips-printed", count: DEFAULT_COUNT, parallelism: 3, probe: new ProbeLog().file });
       return firstRow(jvm.program, () => jvm.done());
     };
-    const taken = await alternate(Math.max(3, rounds), flink ? [onMillrace, onFlink] : [onMillrace]);
+    const taken = await alternate(rounds, flink ? [onMillrace, onFlink] : [onMillrace]);
     return {
       title: "From the command to the first row of Hourly Tips, at parallelism 3",
       columns: ["Engine", "Time", "Peak memory"],
@@ -49,14 +49,11 @@ export const firstResult: Measurement = {
 export const largeLab: Measurement = {
   name: "large-lab",
   groups: ["millrace"],
-  async take({ rounds, scale }) {
+  async take({ scale }) {
     const count = roundCount(20_000_000 * scale);
-    const run = async (): Promise<number> => {
-      const program = millrace(["run", "hourly-tips"], { count });
-      await program.succeeded();
-      return Date.now() - program.startedAt;
-    };
-    const ms = median((await alternate(rounds, [run]))[0]);
+    const program = millrace(["run", "hourly-tips"], { count });
+    await program.succeeded();
+    const ms = Date.now() - program.startedAt;
     return {
       title: "A long run of the lab, from the command to its exit",
       columns: ["Command", "Time", "Records/s"],

@@ -5,9 +5,18 @@ import type { Effort } from "../measurements/measurement.js";
 
 export type Engine = "millrace" | "flink";
 
-/** Every run that counts, of one workload. */
+export interface EngineRun extends Run {
+  readonly engine: Engine;
+  readonly parallelism: number;
+  /** The same for all the runs of one `npm run bench`. */
+  readonly invokedAt: number;
+}
+
+/** The runs of one workload. */
 export interface Comparison {
-  readonly runs: (Run & { readonly engine: Engine; readonly parallelism: number })[];
+  /** Each engine's first run, which is of the same size for both, and only shows that they agree. */
+  readonly checks: EngineRun[];
+  readonly runs: EngineRun[];
 }
 
 export interface Table {
@@ -39,11 +48,29 @@ export function loadResults(file: string): Result[] {
   return saved.results;
 }
 
-/** Replaces the result of that name, and keeps the others. */
-export function saveResult(file: string, result: Result): void {
-  const results = [...loadResults(file).filter(({ name }) => name !== result.name), result];
+/** New figures replace all the earlier ones of the same engine. Those of an engine that did not run are kept. */
+function merged({ figures, effort }: Result, earlier: Result["figures"] | undefined): Result["figures"] {
+  if (effort.flink || !earlier) return figures;
+  if ("rows" in figures) {
+    const kept = (earlier as Table).rows.filter(([label]) => label.startsWith("Flink"));
+    return { ...figures, rows: [...figures.rows, ...kept] };
+  }
+  const both = (field: keyof Comparison): EngineRun[] => [
+    ...figures[field],
+    ...(earlier as Comparison)[field].filter(({ engine }) => engine === "flink"),
+  ];
+  return { checks: both("checks"), runs: both("runs") };
+}
+
+/** Merges a result into the file, and gives what the file now holds under its name. */
+export function saveResult(file: string, result: Result): Result {
+  const saved = loadResults(file);
+  const earlier = saved.find(({ name, machine }) => name === result.name && machine === result.machine);
+  const now = { ...result, figures: merged(result, earlier?.figures) };
+  const results = [...saved.filter(({ name }) => name !== result.name), now];
   writeFileSync(`${file}.new`, JSON.stringify({ version: FORMAT_VERSION, results }, null, 1));
   renameSync(`${file}.new`, file);
+  return now;
 }
 
 /** The medians of one engine's runs at one parallelism. They are NaN if there were none. */
@@ -54,10 +81,16 @@ export interface Medians {
   readonly peakBytes: number;
 }
 
-export function mediansAt({ runs }: Comparison, engine: Engine, parallelism: number): Medians {
+function mediansAt({ runs }: Comparison, engine: Engine, parallelism: number): Medians {
   const own = runs.filter((run) => run.engine === engine && run.parallelism === parallelism);
   const of = (field: "recordsPerSecond" | "cores" | "peakBytes"): number => median(own.map((run) => run[field]));
   return { parallelism, rate: of("recordsPerSecond"), cores: of("cores"), peakBytes: of("peakBytes") };
+}
+
+export function bestOf(comparison: Comparison, engine: Engine): Medians {
+  const own = comparison.runs.filter((run) => run.engine === engine);
+  const tried = own.map(({ parallelism }) => mediansAt(comparison, engine, parallelism));
+  return tried.sort((a, b) => b.rate - a.rate)[0] ?? mediansAt(comparison, engine, Number.NaN);
 }
 
 /** A workload with each engine at one parallelism. */
@@ -72,9 +105,8 @@ export interface Pairing {
 export function pairings(results: readonly Result[], parallelism?: number): Pairing[] {
   return results.flatMap(({ name, figures }) => {
     if (!("runs" in figures)) return [];
-    const choices = parallelism === undefined ? figures.runs.map((run) => run.parallelism) : [parallelism];
     const [millrace, flink] = (["millrace", "flink"] as const).map((engine) =>
-      choices.map((choice) => mediansAt(figures, engine, choice)).reduce((a, b) => (b.rate > a.rate ? b : a)),
+      parallelism === undefined ? bestOf(figures, engine) : mediansAt(figures, engine, parallelism),
     );
     return Number.isNaN(millrace.rate) ? [] : [{ name, millrace, flink, ratio: millrace.rate / flink.rate }];
   });

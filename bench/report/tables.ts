@@ -38,5 +38,9 @@ export function tablesOf(results: readonly Result[]): string {
     ({ machine, effort: { rounds, seconds, scale } }) =>
       `Measured on ${machine}, with \`--rounds ${rounds} --seconds ${seconds}${scale === 1 ? "" : ` --scale ${scale}`}\`.`,
   );
+  const apart = results
+    .filter(({ figures }) => "runs" in figures && new Set(figures.runs.map((run) => run.invokedAt)).size > 1)
+    .map(({ name }) => name);
+  if (apart.length > 0) conditions.push(`Flink's figures are from an earlier run for: ${apart.join(", ")}.`);
   return [...tables.filter(({ rows }) => rows.length > 0).map(markdown), ...new Set(conditions), ""].join("\n");
 }
