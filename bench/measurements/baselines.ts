@@ -116,8 +116,8 @@ export const costs: Measurement[] = [
     "One each second": onThreeWorkers("shuffle"),
   }),
   cost("metrics-cost", "What metrics cost `shuffle`", 10_000_000, {
-    "No HTTP server": onThreeWorkers("shuffle"),
-    "/metrics fetched each second": scrapedShuffle,
+    "Metrics off": onThreeWorkers("shuffle", { metrics: "off" }),
+    "Metrics and diagnosis on, /metrics fetched each second": scrapedShuffle,
   }),
   cost("sql-cost", "What SQL costs `web-traffic`", 3_000_000, {
     "Stream API": (count) => onThreeWorkers("web-traffic-stream", { events: webFiles(SCRATCH, count) })(count),

@@ -1,4 +1,5 @@
 // What operators and connectors are built from. The cluster's parts are in cluster.ts.
+export { describeLate } from "./diagnosis/examples.js";
 export { type Duration, formatDuration, toMillis } from "./duration.js";
 export { FatalError, messageOf, UsageError } from "./errors.js";
 export type { JobDefinition, OptionSpec, OptionValues } from "./graph/definition.js";

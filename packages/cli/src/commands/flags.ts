@@ -26,6 +26,7 @@ export interface JobFlags {
   readonly parallelism?: number;
   readonly checkpointInterval?: number | "off";
   readonly onBadRecord?: "fail" | "skip";
+  readonly metrics?: "on" | "off";
   readonly fresh?: boolean;
   readonly from?: string;
   readonly dropState?: boolean;
@@ -40,6 +41,10 @@ export function jobOptions(): Option[] {
       "such as 10ms or 30s, or off (default: the job's own, or 1s)",
     ).argParser((text) => (text === "off" ? text : toMillis(text, "--checkpoint-interval", "positive"))),
     new Option("--on-bad-record <what>", "default: fail if the input is bounded, else skip").choices(["fail", "skip"]),
+    new Option("--metrics <on|off>", "measure the job, for its diagnosis and charts (default: on)").choices([
+      "on",
+      "off",
+    ]),
     new Option("--name <name>", "the name to run it under (default: the job's own)"),
     new Option("--fresh", "start again, instead of resuming an earlier run of that name"),
     new Option("--from <savepoint>", "start from a savepoint's folder"),

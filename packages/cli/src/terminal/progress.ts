@@ -1,12 +1,14 @@
-import { hasEnded, type JobStatus } from "#runtime/protocol/status";
+import { type Finding, hasEnded, type JobStatus } from "#runtime/protocol/status";
 import { count, span } from "./figures.js";
-import { recordsLine } from "./reports.js";
+import { findingText, recordsLine } from "./reports.js";
 import { note, showLive } from "./streams.js";
 
 const LIVE_EVERY_MS = 500;
 const PLAIN_EVERY_MS = 5000;
 /** A restart is mentioned only after this long, so that a job that fails at once gives its cause once. */
 const RESTART_NEWS_AFTER_MS = 2000;
+/** Restarts, warnings and the progress line say these already. */
+const TOLD_OTHERWISE: Finding["kind"][] = ["failure", "no-workers", "bad-records", "late-records"];
 
 /** Tells on stderr how a job is doing: as a live line on a terminal, and as a line now and then elsewhere. */
 export class Progress {
@@ -17,6 +19,7 @@ export class Progress {
   private restarts = 0;
   private untold: { readonly message: string; readonly seenAt: number }[] = [];
   private lastTold = "";
+  private readonly findingsTold = new Set<string>();
 
   show(status: JobStatus): void {
     const now = performance.now();
@@ -30,6 +33,8 @@ export class Progress {
       if (message !== status.error) note(`Restarted: ${message === this.lastTold ? "the same again" : message}`);
       this.lastTold = message;
     }
+
+    if (!hasEnded(status)) this.tellFindings(status);
 
     const live = process.stderr.isTTY;
     if (status.state === "running") this.readThen ??= status.records.read;
@@ -55,5 +60,15 @@ export class Progress {
     else note(`${name} ${state} after ${took} ${where}${restarts}: ${recordsLine(status)}`);
     if (json) process.stderr.write(`${JSON.stringify(status)}\n`);
     if (state === "failed" || state === "cancelled") process.exitCode = 1;
+  }
+
+  /** Each is told once. */
+  private tellFindings({ diagnosis }: JobStatus): void {
+    for (const finding of diagnosis) {
+      const subject = `${finding.kind} ${finding.step}`;
+      if (TOLD_OTHERWISE.includes(finding.kind) || this.findingsTold.has(subject)) continue;
+      this.findingsTold.add(subject);
+      note(findingText(finding));
+    }
   }
 }

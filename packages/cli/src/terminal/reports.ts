@@ -1,6 +1,6 @@
 // Jobs and workers, as text.
-import type { JobStatus, StepStatus, WorkerStatus } from "#runtime/protocol/status";
-import { count, moment, size, span, table } from "./figures.js";
+import type { Finding, JobStatus, StepStatus, WorkerStatus } from "#runtime/protocol/status";
+import { count, moment, percent, size, span, table } from "./figures.js";
 import { plain } from "./streams.js";
 
 export function recordsLine({ records: { read, written, late, bad } }: JobStatus): string {
@@ -46,22 +46,31 @@ export function statusReport(job: JobStatus): string {
     checkpoint
       ? `Checkpoint ${checkpoint.id} at ${moment(checkpoint.completedAt)}: ${size(checkpoint.bytes)} in ${span(checkpoint.durationMs)}`
       : "No checkpoint yet",
-    ...job.failures
-      .slice(-3)
-      .map(({ at, attempt, message }) => `Attempt ${attempt} failed at ${moment(at)}: ${message}`),
-    ...(job.error ? [`Error: ${job.error}`] : []),
+    ...(job.eventTime ? [job.eventTime] : []),
+    ...job.diagnosis.map((finding) => `\n${findingText(finding)}`),
   ];
-  const steps = table([["STEP", "PARALLELISM", "IN", "OUT", "STATE", "WATERMARK"], ...job.steps.map(stepRow)]);
+  const steps = table([
+    ["STEP", "PARALLELISM", "IN", "OUT", "STATE", "BUSY", "BLOCKED", "WATERMARK"],
+    ...job.steps.map(stepRow),
+  ]);
   return `${plain(lines.join("\n"))}\n\n${steps}`;
 }
 
-function stepRow({ name, kind, parallelism, recordsIn, recordsOut, stateEntries, watermark }: StepStatus): string[] {
+export function findingText({ message, examples = [], advice }: Finding): string {
+  const lines = [message, ...examples.map((example) => `- ${example}`), advice];
+  return `! ${lines.join("\n").replaceAll("\n", "\n  ")}`;
+}
+
+function stepRow(step: StepStatus): string[] {
+  const { name, kind, parallelism, recordsIn, recordsOut, stateEntries, busy, backPressure, watermark } = step;
   return [
     name,
     String(parallelism),
     kind === "source" ? "-" : count(recordsIn),
     kind === "sink" ? "-" : count(recordsOut),
     count(stateEntries),
+    percent(busy),
+    percent(backPressure),
     typeof watermark === "number" ? moment(watermark) : (watermark ?? "-"),
   ];
 }

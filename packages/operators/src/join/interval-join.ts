@@ -87,6 +87,10 @@ class IntervalJoin implements Operator {
     this.holdMs = Math.max(...this.sides.map((side, index) => (matching.outer[index] ? side.keepMs : 0)));
   }
 
+  nextDue(): number | undefined {
+    return this.timers.next();
+  }
+
   records({ values, times }: Batch, input: number): void {
     const { keyed, watermark } = this.context;
     for (let i = 0; i < values.length; i++) {

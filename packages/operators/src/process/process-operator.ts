@@ -88,6 +88,10 @@ export class ProcessOperator implements Operator {
     this.leave(returned);
   }
 
+  nextDue(): number | undefined {
+    return this.timers?.event.next();
+  }
+
   watermark(time: number): boolean {
     if (this.timers === undefined) return true;
     let returned: unknown;

@@ -21,6 +21,7 @@ export const byEventTime: Driver = (context, open, earlyEveryMs) => {
       early.arm();
     },
     watermark: (time) => windows.advance(time, congested),
+    nextDue: () => windows.nextDue(),
     close: () => early.cancel(),
   };
 };

@@ -1,4 +1,4 @@
-import { type Batch, FatalError, type Key, type OperatorContext } from "#runtime";
+import { type Batch, describeLate, FatalError, type Key, type OperatorContext } from "#runtime";
 import type { Fold } from "../aggregate/aggregate.js";
 import { LATE_OUTPUT } from "../job/step.js";
 import type { KeyOf } from "../transform/keying.js";
@@ -51,6 +51,7 @@ export function lateHandler(context: OperatorContext): (value: unknown, time: nu
   const output = context.output(LATE_OUTPUT);
   return (value, time, records) => {
     counter.value += records;
+    context.example(() => describeLate(value, time, context.watermark));
     if (output.connected) output.push(value, time);
   };
 }

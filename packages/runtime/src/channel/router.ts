@@ -1,3 +1,4 @@
+import type { KeySampler } from "../diagnosis/key-sampler.js";
 import { StepError } from "../failure.js";
 import type { Routing } from "../graph/graph.js";
 import type { Key } from "../key/key.js";
@@ -12,6 +13,7 @@ const OVERFULL_BYTES = 4 * 2 ** 20;
 /** One subtask's side of an edge to another task: it picks the channel for each record. */
 export class Router implements Receiver {
   readonly readOnly = true;
+  keys: KeySampler | undefined;
   private readonly writerOfGroup: ChannelWriter[];
   private turn: number;
 
@@ -65,6 +67,7 @@ export class Router implements Receiver {
   private routeByKey({ values, times }: Batch, keyOf: (value: unknown) => Key): void {
     const { writerOfGroup } = this;
     try {
+      this.keys?.see(values, keyOf);
       for (let i = 0; i < values.length; i++) writerOfGroup[keyGroupOf(keyOf(values[i]))].push(values[i], times[i]);
     } catch (thrown) {
       throw StepError.blame(`the keyBy before ${this.target}`, thrown);

@@ -18,6 +18,8 @@ export interface RunSettings {
   /** "off" takes checkpoints only at the end, at a stop, or for a full sink. */
   readonly checkpointIntervalMs?: number | "off";
   readonly onBadRecord?: "fail" | "skip";
+  /** With "off", workers measure nothing, and a status has the counts of the last checkpoint. */
+  readonly metrics?: "on" | "off";
   /** Where relative paths start. Default: the current folder. */
   readonly directory?: string;
   /** Forget an earlier run under this name, instead of resuming it. */
@@ -42,7 +44,7 @@ const MAX_SPEC_CHARACTERS = 128 * 1024;
 
 /** Builds the job's graph, and throws a UsageError for what cannot be right. */
 export function prepareJob(definition: JobDefinition, settings: RunSettings): PreparedJob {
-  const { name = definition.name, options = {}, directory = process.cwd(), onBadRecord } = settings;
+  const { name = definition.name, options = {}, directory = process.cwd(), onBadRecord, metrics } = settings;
   const { parallelism = definition.parallelism ?? 1, fresh, savepoint, dropState } = settings;
   const interval = settings.checkpointIntervalMs ?? definition.checkpointInterval ?? DEFAULT_CHECKPOINT_INTERVAL;
   const checkpointIntervalMs =
@@ -51,7 +53,7 @@ export function prepareJob(definition: JobDefinition, settings: RunSettings): Pr
   const graph = definition.build(options);
   const topology = topologyOf(graph);
   if (planOf(topology, parallelism).tasks.length === 0) throw new UsageError("the job has no steps");
-  const spec = { options, directory, topology, parallelism, checkpointIntervalMs, onBadRecord };
+  const spec = { options, directory, topology, parallelism, checkpointIntervalMs, onBadRecord, metrics };
   if (JSON.stringify(spec).length > MAX_SPEC_CHARACTERS) {
     throw new UsageError(
       "the job's options and the names of its steps take more than 128 KB; put large values in files",

@@ -1,8 +1,10 @@
+import type { PendingCheckpoint } from "../diagnosis/evidence.js";
+import type { Monitor } from "../diagnosis/monitor.js";
 import { formatDuration } from "../duration.js";
 import { type Failure, failureOf } from "../failure.js";
 import type { JobInfo } from "../operator/operator.js";
 import { type Cancel, every } from "../ports/clock.js";
-import { type Directive, FIRST_DIRECTIVE, type Reading, type Report, type SavedShare } from "../protocol/messages.js";
+import { type Directive, FIRST_DIRECTIVE, type Report, type SavedShare } from "../protocol/messages.js";
 import { attemptSubject } from "../protocol/subjects.js";
 import { listen, tell } from "../protocol/wire.js";
 import { PrintDesk } from "./print-desk.js";
@@ -16,6 +18,7 @@ export interface AttemptSettings {
   readonly shares: number;
   readonly firstCheckpoint: number;
   readonly intervalMs: number | undefined;
+  readonly monitor: Monitor;
   /** Makes a checkpoint durable. */
   store(saved: readonly SavedShare[], beganAt: number): Promise<void>;
   /** Its commits are done. */
@@ -29,8 +32,6 @@ export interface AttemptSettings {
  */
 export class Attempt {
   readonly outcome: Promise<Outcome>;
-  /** The latest from each share. */
-  readonly readings: (readonly Reading[])[];
   /** When the shares were started, by the wall clock, and how long they had taken to get ready. */
   started: { readonly at: number; readonly startupMs: number } | undefined;
   /** It has been asked to halt. */
@@ -57,7 +58,6 @@ export class Attempt {
       this.resolve = resolve;
     });
     this.reports = new Array(settings.shares).fill(undefined);
-    this.readings = this.reports.map(() => []);
     this.silentMs = this.reports.map(() => 0);
     this.beganAt = term.clock.elapsed();
     this.desk = new PrintDesk(term, settings.job);
@@ -92,6 +92,13 @@ export class Attempt {
     this.resolve(outcome);
   }
 
+  /** The checkpoint that is under way, and how long it has been at its present stage. */
+  get pending(): PendingCheckpoint | undefined {
+    const { phase: stage, phaseMs: forMs } = this;
+    const underWay = stage === "saving" || stage === "storing" || stage === "committing";
+    return underWay ? { id: this.directive.checkpoint, stage, forMs } : undefined;
+  }
+
   private get nextCheckpoint(): number {
     return Math.max(this.settings.firstCheckpoint, this.directive.checkpoint + 1);
   }
@@ -100,7 +107,7 @@ export class Attempt {
     if (report.serial <= (this.reports[report.share]?.serial ?? 0)) return;
     this.reports[report.share] = report;
     this.silentMs[report.share] = 0;
-    if (report.readings) this.readings[report.share] = report.readings;
+    if (report.readings) this.settings.monitor.hear(report.share, report.readings);
     if (report.failure) this.end(report.failure);
     else this.advance();
   }
@@ -176,6 +183,7 @@ export class Attempt {
     const { reportMs, stallTimeoutMs, checkpointTimeoutMs } = this.term.timing;
     const fail = (message: string): void => this.end({ kind: "cluster", message });
     this.direct({});
+    if (this.started) this.settings.monitor.tick();
     for (const share of this.silentMs.keys()) this.silentMs[share] += reportMs;
     if (!this.desk.busy) this.phaseMs += reportMs;
     // A share that is stuck in a loop is reported by its worker before this.

@@ -1,3 +1,4 @@
+import { Monitor } from "../diagnosis/monitor.js";
 import { messageOf, UsageError } from "../errors.js";
 import type { Failure } from "../failure.js";
 import { checkParallelism, type Plan, planOf } from "../graph/plan.js";
@@ -19,6 +20,7 @@ const FAILURES_KEPT = 10;
 
 /** Sees one job to its end, through as many attempts as it takes. What the user wants is read from the record. */
 export class JobMaster {
+  readonly monitor: Monitor;
   private readonly archive: Archive;
   private readonly restarts = new Restarts();
   private attempt: Attempt | undefined;
@@ -35,6 +37,7 @@ export class JobMaster {
     readonly file: RecordFile,
   ) {
     this.archive = new Archive(term, file);
+    this.monitor = new Monitor(term.clock);
   }
 
   begin(after?: Promise<void>): void {
@@ -107,6 +110,9 @@ export class JobMaster {
       live: this.live !== undefined,
       workers,
       checkpoints: archive.history,
+      monitor: this.monitor,
+      staffed: this.roster.loads(this.file.record.run).size > 0,
+      now: this.term.clock.now(),
     });
   }
 
@@ -134,14 +140,16 @@ export class JobMaster {
   private async runAttempt(): Promise<Outcome> {
     const { term, archive } = this;
     const { name, run, origin, spec, lastCheckpoint, attempt: number } = this.file.record;
-    const { bundle, options, parallelism, onBadRecord, directory, topology } = spec;
+    const { bundle, options, parallelism, onBadRecord, metrics, directory, topology } = spec;
     const job: JobInfo = { name, run, attempt: number, directory, origin };
     const plan = planOf(topology, parallelism);
     const { workers, shares: placement } = place(plan, this.roster.loads(run));
     const restore = archive.newest();
     const beganAt = term.clock.elapsed();
+    this.monitor.restart(plan);
     const attempt = new Attempt(term, {
       job,
+      monitor: this.monitor,
       shares: workers.length,
       firstCheckpoint: lastCheckpoint + 1,
       intervalMs: spec.checkpointIntervalMs,
@@ -160,6 +168,7 @@ export class JobMaster {
       fingerprint,
       parallelism,
       onBadRecord,
+      metrics,
       restore,
       timing: term.timing,
     };

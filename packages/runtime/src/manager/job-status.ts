@@ -1,3 +1,7 @@
+import { diagnose } from "../diagnosis/diagnose.js";
+import { describeEventTime } from "../diagnosis/event-time.js";
+import type { Evidence } from "../diagnosis/evidence.js";
+import type { Monitor } from "../diagnosis/monitor.js";
 import { planOf } from "../graph/plan.js";
 import { END_OF_TIME, START_OF_TIME } from "../operator/batch.js";
 import type { Reading } from "../protocol/messages.js";
@@ -12,18 +16,24 @@ export interface Observed {
   readonly live: boolean;
   readonly workers: readonly string[];
   readonly checkpoints: readonly CheckpointStatus[];
+  readonly monitor: Monitor;
+  /** There is a worker that could run it. */
+  readonly staffed: boolean;
+  readonly now: number;
 }
 
-export function statusOf(record: JobRecord, { attempt, live, workers, checkpoints }: Observed): JobStatus {
+export function statusOf(record: JobRecord, observed: Observed): JobStatus {
+  const { attempt, live, workers, checkpoints, monitor, staffed, now } = observed;
   const { name, run, spec, submittedAt, endedAt, error, failures } = record;
-  const readings = (live && attempt ? attempt.readings : []).flatMap((share, index) =>
-    share.map((reading) => ({ ...reading, worker: workers[index] })),
-  );
   const saved = new Map(record.counts);
   const { tasks } = planOf(spec.topology, spec.parallelism);
   const steps = spec.topology.map(({ id, name, kind, inputs }): StepStatus => {
     const { index, parallelism } = tasks.find((task) => task.steps.some((step) => step.id === id))!;
-    const own = readings.filter(({ step }) => step === id).sort((a, b) => a.subtask - b.subtask);
+    const own = live ? monitor.readings(id) : [];
+    const subtasks = own.map((reading) => {
+      const { busy, backPressure } = monitor.load(reading);
+      return { subtask: reading.subtask, worker: workers[reading.share], ...countsOf([reading]), busy, backPressure };
+    });
     return {
       id,
       name,
@@ -32,13 +42,15 @@ export function statusOf(record: JobRecord, { attempt, live, workers, checkpoint
       parallelism,
       inputs: inputs.map(({ from, routing }) => ({ from, routing })),
       ...(own.length === parallelism ? countsOf(own) : (saved.get(id) ?? countsOf([]))),
-      subtasks: own.map((reading) => ({ subtask: reading.subtask, worker: reading.worker, ...countsOf([reading]) })),
+      busy: Math.max(0, ...subtasks.map(({ busy }) => busy)),
+      backPressure: Math.max(0, ...subtasks.map(({ backPressure }) => backPressure)),
+      subtasks,
     };
   });
   const total = (count: (step: StepStatus) => number | undefined): number =>
     steps.reduce((sum, step) => sum + (count(step) ?? 0), 0);
   const underWay = !live ? "waiting" : attempt?.started ? "running" : "starting";
-  return {
+  const job: Evidence["job"] = {
     name,
     run,
     state: record.state === "running" ? underWay : record.state,
@@ -61,6 +73,8 @@ export function statusOf(record: JobRecord, { attempt, live, workers, checkpoint
     steps,
     checkpoints,
   };
+  const evidence: Evidence = { job, monitor, staffed, now, pending: attempt?.pending };
+  return { ...job, diagnosis: diagnose(evidence), eventTime: describeEventTime(evidence) };
 }
 
 /** A step's subtasks taken together. */

@@ -4,6 +4,7 @@ import type { CommandAnswer, CommandRequest, Commands, Submission } from "../pro
 import { COMMANDS } from "../protocol/subjects.js";
 import { listen } from "../protocol/wire.js";
 import { newRun, resumedRun } from "./admission.js";
+import { fitted } from "./fitted.js";
 import { JobMaster } from "./job-master.js";
 import { removeLeftovers } from "./leftovers.js";
 import { checkJobName, decodeRecord, JOBS, recordKey } from "./record.js";
@@ -43,7 +44,7 @@ export class Leader {
       listen<CommandRequest, CommandAnswer>(
         transport,
         COMMANDS,
-        (request, answer) => void this.serve(request).then(answer),
+        (request, answer) => void this.serve(request).then((result) => answer(fitted(request, result))),
       ),
       every(clock, SETTLE_MS / 2, () => this.rebalance()),
       // A manager that had not yet noticed that it was replaced may have taken a submission.
@@ -65,6 +66,7 @@ export class Leader {
     jobs: async () => [...this.masters.values()].map((master) => master.status()),
     workers: async () => this.roster.status(),
     status: async (name) => this.master(name).status(),
+    history: async (name) => this.master(name).monitor.history,
     stop: (name, drain) => this.inTurn(() => this.master(name).ask(drain ? { draining: true } : { stopping: true })),
     cancel: (name) => this.inTurn(() => this.master(name).ask({ state: "cancelled", endedAt: this.term.clock.now() })),
     rescale: (name, parallelism) => this.inTurn(() => this.master(name).rescale(parallelism)),

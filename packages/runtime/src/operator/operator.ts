@@ -25,6 +25,9 @@ export interface Operator<In = unknown> {
   /** The furthest watermark that may be passed on, for an operator that holds records back. Read after every call and mail. */
   heldWatermark?(): number;
 
+  /** The watermark at which its next window or event-time timer is due. Read between other calls, for the job's status. */
+  nextDue?(): number | undefined;
+
   /** Emits whatever was kept only for speed. Called before a barrier, before going idle and at the end of input. */
   flush?(): void;
 
@@ -116,6 +119,8 @@ export interface OperatorContext extends SubtaskContext {
   output<T>(index?: number): Output<T>;
   /** The counters named "late" and "bad" appear in the job's summary. */
   counter(name: string): Counter;
+  /** Offers a late or bad record as an example, for the job's diagnosis. `describe` is called at once or, mostly, never. */
+  example(describe: () => string): void;
   /** Runs `action` on the task, between two other calls. This is how promises and callbacks get back in; a throw fails the attempt. */
   mail(action: () => void): void;
   /** Mails `action` when the wall clock reaches `time`. */

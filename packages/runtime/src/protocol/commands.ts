@@ -1,7 +1,7 @@
 import type { BlobRef } from "../checkpoint/blob.js";
 import type { OptionValues } from "../graph/definition.js";
 import type { Topology } from "../graph/topology.js";
-import type { JobStatus, WorkerStatus } from "./status.js";
+import type { HistoryPoint, JobStatus, WorkerStatus } from "./status.js";
 
 /** All that is needed to run a job. It is stored in the job's record. */
 export interface JobSpec {
@@ -13,6 +13,8 @@ export interface JobSpec {
   /** Absent if checkpoints are taken only when needed: at the end, at a stop, or for a full sink. */
   readonly checkpointIntervalMs?: number;
   readonly onBadRecord?: "fail" | "skip";
+  /** Absent means on. */
+  readonly metrics?: "on" | "off";
 }
 
 /** A checkpoint whose output has all been committed. */
@@ -40,6 +42,8 @@ export interface Commands {
   jobs(): Promise<JobStatus[]>;
   workers(): Promise<WorkerStatus[]>;
   status(name: string): Promise<JobStatus>;
+  /** A point for each second of the last few minutes that the job ran under this manager. */
+  history(name: string): Promise<readonly HistoryPoint[]>;
   stop(name: string, drain: boolean): Promise<void>;
   cancel(name: string): Promise<void>;
   rescale(name: string, parallelism: number): Promise<void>;

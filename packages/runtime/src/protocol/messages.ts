@@ -41,6 +41,7 @@ export interface Assignment {
   readonly fingerprint: string;
   readonly parallelism: number;
   readonly onBadRecord?: "fail" | "skip";
+  readonly metrics?: "on" | "off";
   /** `settled` says that the checkpoint's output has all been committed. */
   readonly restore?: { readonly manifest: BlobRef; readonly settled: boolean };
   readonly timing: Timing;
@@ -84,7 +85,7 @@ export interface Report {
   /** A checkpoint that a full sink is waiting for. */
   readonly wanted: number;
   readonly failure?: Failure;
-  /** Only in the reports sent at intervals. */
+  /** Only in the reports sent at intervals and at the end. They may be spread over several. */
   readonly readings?: readonly Reading[];
 }
 
@@ -103,6 +104,43 @@ export interface Reading {
   readonly totals: Totals;
   readonly watermark: number;
   readonly stateEntries: number;
+  /** It has removed some state in this attempt, or has windows or timers that will. */
+  readonly shedding: boolean;
+  readonly nextDue?: number;
+  readonly time: TimeSpent;
+  /** Only for a source that has not ended. */
+  readonly splits?: SplitsReading;
+  /** The late or bad records described since the last reading. */
+  readonly examples?: readonly string[];
+  /** On a task's first step: what the task has sent by key since the last reading. */
+  readonly keys?: readonly KeysReading[];
+}
+
+/** Running totals since the subtask was made. The first three are its task's, and the others the step's own. */
+export interface TimeSpent {
+  readonly totalMs: number;
+  readonly idleMs: number;
+  readonly blockedMs: number;
+  readonly workingMs: number;
+  readonly waitingMs: number;
+}
+
+export interface SplitsReading {
+  /** Of the timed splits that are not idle, the one furthest behind, and how long it has had nothing to give. */
+  readonly slowest?: { readonly id: string; readonly watermark: number; readonly quietMs: number };
+  /** The least time for which any open split has had nothing to give. Infinity if there is no open split. */
+  readonly quietMs: number;
+  /** The rate that it is limited to, or Infinity. */
+  readonly recordsPerMs: number;
+}
+
+export interface KeysReading {
+  /** The id of the step that receives them. */
+  readonly to: string;
+  readonly records: number;
+  readonly samples: number;
+  /** The commonest keys among the samples, as text, and how often each was drawn. */
+  readonly commonest: readonly (readonly [key: string, samples: number])[];
 }
 
 /** A part of what a share has printed or warned of. The answer is its acknowledgement. */

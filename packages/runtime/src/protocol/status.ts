@@ -27,6 +27,52 @@ export interface JobStatus {
   readonly steps: readonly StepStatus[];
   /** The latest checkpoints, oldest first. */
   readonly checkpoints: readonly CheckpointStatus[];
+  /** What is wrong, the gravest first. Empty for a healthy job. */
+  readonly diagnosis: readonly Finding[];
+  /** In words: how far event time has come, which split it waits for, and when the next window closes. */
+  readonly eventTime?: string;
+}
+
+export interface Finding {
+  readonly kind:
+    | "failure"
+    | "no-workers"
+    | "slow-checkpoint"
+    | "stalled-split"
+    | "no-input"
+    | "bottleneck"
+    | "hot-key"
+    | "growing-state"
+    | "late-records"
+    | "bad-records";
+  /** The id of the step that it is about. */
+  readonly step?: string;
+  /** What is happening, and what to do about it. The wording may change. */
+  readonly message: string;
+  readonly advice: string;
+  /** A few of the late or bad records. */
+  readonly examples?: readonly string[];
+}
+
+/** A job at one moment of its recent past. */
+export interface HistoryPoint {
+  readonly at: number;
+  /** Records a second since the point before. */
+  readonly readRate: number;
+  readonly writtenRate: number;
+  /** The least watermark of any step that still runs. */
+  readonly watermark: number | null;
+  /** The share of its time for which the most hindered subtask had no room for its output. */
+  readonly backPressure: number;
+  readonly stateEntries: number;
+}
+
+/** Shares of the last few seconds, from 0 to 1. For a step, those of its busiest and its most hindered subtask. */
+export interface Load {
+  /** In the step's own code, or waiting for its writes or calls to finish. */
+  readonly busy: number;
+  /** With no room for its task's output. */
+  readonly backPressure: number;
 }
 
 export interface StepCounts {
@@ -39,7 +85,7 @@ export interface StepCounts {
   readonly watermark: number | "end" | null;
 }
 
-export interface StepStatus extends StepCounts {
+export interface StepStatus extends StepCounts, Load {
   readonly id: string;
   readonly name: string;
   readonly kind: "source" | "operator" | "sink";
@@ -47,8 +93,8 @@ export interface StepStatus extends StepCounts {
   readonly task: number;
   readonly parallelism: number;
   readonly inputs: readonly { readonly from: string; readonly routing: string }[];
-  /** Empty unless the job is running. */
-  readonly subtasks: readonly (StepCounts & { readonly subtask: number; readonly worker: string })[];
+  /** Empty unless the job is running, and in an answer that would be too large with them. */
+  readonly subtasks: readonly (StepCounts & Load & { readonly subtask: number; readonly worker: string })[];
 }
 
 export interface CheckpointStatus {
@@ -79,6 +125,6 @@ export interface LogEntry {
   readonly text: string;
 }
 
-export function hasEnded({ state }: JobStatus): boolean {
+export function hasEnded({ state }: Pick<JobStatus, "state">): boolean {
   return state !== "waiting" && state !== "starting" && state !== "running";
 }

@@ -3,6 +3,7 @@ import type { SourceNode } from "../graph/graph.js";
 import { type Batch, END_OF_TIME, NO_TIME, START_OF_TIME, sliceBatch } from "../operator/batch.js";
 import type { Operator, OperatorContext } from "../operator/operator.js";
 import type { Cancel } from "../ports/clock.js";
+import type { SplitsReading } from "../protocol/messages.js";
 import type { InputEvent, TaskInput } from "../task/input.js";
 import { WatermarkCombiner } from "../task/watermarks.js";
 import type { Alignment } from "./alignment.js";
@@ -84,6 +85,12 @@ export class SourceOperator implements Operator, TaskInput {
   close(): Promise<void> {
     this.cancelAlarm?.();
     return this.splits.close();
+  }
+
+  reading(): SplitsReading | undefined {
+    if (this.ended) return undefined;
+    const { slowest, quietMs } = this.splits.reading();
+    return { slowest: this.timed ? slowest : undefined, quietMs, recordsPerMs: this.throttle.recordsPerMs };
   }
 
   next(paused: boolean): InputEvent | undefined {
@@ -198,6 +205,7 @@ export class SourceOperator implements Operator, TaskInput {
     }
     const counter = this.context.counter("bad");
     for (const { position, reason } of unreadable) {
+      this.context.example(() => `${position}: ${reason}`);
       if (++counter.value <= BAD_RECORDS_SHOWN) this.context.warn(`set aside ${position}: ${reason}`);
     }
     if (!this.context.output(BAD_RECORDS_OUTPUT).connected) return;

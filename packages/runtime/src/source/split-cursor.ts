@@ -23,6 +23,8 @@ export class SplitCursor {
   idle = false;
   /** When reads began to come back empty, in elapsed time. */
   emptySince: number | undefined;
+  /** When the newest read began, in elapsed time. */
+  readSince = 0;
   /** No read starts before this elapsed time. */
   restUntil = 0;
   chunk: Chunk<unknown> | undefined;
@@ -61,6 +63,13 @@ export class SplitCursor {
     this.chunk = undefined;
     this.position = chunk.position;
     return chunk;
+  }
+
+  /** How long its reads have come back empty, or one has not come back. Time that it was not asked does not count. */
+  quietMs(now: number): number {
+    if (this.chunk?.values.length) return 0;
+    if (this.emptySince !== undefined) return (this.reading ? now : this.readSince) - this.emptySince;
+    return this.reading ? now - this.readSince : 0;
   }
 
   /** Lets go of the reader. Another read opens a new one at `position`. */

@@ -1,7 +1,9 @@
+import { clipped } from "../diagnosis/examples.js";
 import { FatalError, messageOf } from "../errors.js";
 import { hashKey } from "../key/key-group.js";
 import { START_OF_TIME } from "../operator/batch.js";
 import type { OperatorContext, SubtaskContext } from "../operator/operator.js";
+import type { SplitsReading } from "../protocol/messages.js";
 import type { Source, Split } from "./source.js";
 import { type SavedSplit, SplitCursor } from "./split-cursor.js";
 
@@ -72,6 +74,19 @@ export class SplitSet {
     return watermark;
   }
 
+  reading(): Omit<SplitsReading, "recordsPerMs"> {
+    const now = this.context.clock.elapsed();
+    const slowest = furthestBehind(this.open.filter((cursor) => !cursor.idle));
+    return {
+      slowest: slowest && {
+        id: clipped(slowest.split.id),
+        watermark: slowest.watermark,
+        quietMs: slowest.quietMs(now),
+      },
+      quietMs: this.open.reduce((least, cursor) => Math.min(least, cursor.quietMs(now)), Number.POSITIVE_INFINITY),
+    };
+  }
+
   snapshot(): SavedSplit[] {
     const cursors = [...this.known.values()];
     this.atBarrier = cursors
@@ -131,6 +146,7 @@ export class SplitSet {
   }
 
   private read(cursor: SplitCursor, limit: number): void {
+    cursor.readSince = this.context.clock.elapsed();
     const read = cursor.read(limit);
     if (read) this.watch(read);
   }

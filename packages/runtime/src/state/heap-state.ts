@@ -57,6 +57,11 @@ export class HeapState implements KeyedBackend {
     return size;
   }
 
+  get shedding(): boolean {
+    const expiring = ({ kind, store }: Part): boolean => kind === "panes" || (kind === "timers" && store.size > 0);
+    return this.selection.removed || [...this.parts.values()].some(expiring);
+  }
+
   get changedGroups(): number {
     return this.selection.touched.reduce((total, touched) => total + touched, 0);
   }

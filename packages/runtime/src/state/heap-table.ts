@@ -22,6 +22,7 @@ export class HeapTable<V> implements Table<V>, Saveable {
   }
 
   delete(): void {
+    this.selection.removed = true;
     this.groups[this.selection.group]?.delete(this.selection.id);
   }
 

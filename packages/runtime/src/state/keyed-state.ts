@@ -72,6 +72,8 @@ export interface Pane<V> {
 
 /** Keyed state as checkpoints see it. A store on disk would implement this too. */
 export interface KeyedBackend extends KeyedState {
+  /** True if an entry was ever deleted, or there are windows or timers, by which entries go. */
+  readonly shedding: boolean;
   /** How many key groups may have changed since the last `save`. */
   readonly changedGroups: number;
   /** "all" leaves empty groups out; "changed" includes a group that has become empty, with no bytes. */

@@ -3,6 +3,8 @@ import { KEY_GROUPS, keyGroupOf } from "../key/key-group.js";
 
 /** The key that an operator's tables and timers act on, and which key groups have been touched. */
 export class Selection {
+  /** Some entry has been deleted. */
+  removed = false;
   key: Key = null;
   id: KeyId = null;
   group = keyGroupOf(null);

@@ -1,3 +1,5 @@
+import { Examples } from "../diagnosis/examples.js";
+import type { Account, Meter } from "../diagnosis/meter.js";
 import { StepError } from "../failure.js";
 import { type Batch, END_OF_TIME, START_OF_TIME } from "../operator/batch.js";
 import type { Counter, JobInfo, Operator, OperatorContext, Output, RestoredSubtask } from "../operator/operator.js";
@@ -14,6 +16,7 @@ export interface Surroundings {
   readonly parallelism: number;
   readonly clock: Clock;
   readonly signal: AbortSignal;
+  readonly meter?: Meter;
   /** True while the channels that leave the chain have no room. */
   blocked(): boolean;
   /** There is mail. */
@@ -63,6 +66,12 @@ export class Station implements OperatorContext, Receiver {
   watermark = START_OF_TIME;
   /** True while the operator has broken off its work on a watermark. */
   interrupted = false;
+  /** What the operator last answered when asked if it was busy. */
+  wasBusy = false;
+  /** Time spent in the operator's own calls, and time that the task stood still because the operator was busy. */
+  readonly working: Account = { ms: 0 };
+  readonly waiting: Account = { ms: 0 };
+  readonly examples = new Examples();
 
   private offered = START_OF_TIME;
   private forwarded = START_OF_TIME;
@@ -113,6 +122,10 @@ export class Station implements OperatorContext, Receiver {
   counter(name: string): Counter {
     if (!this.counters.has(name)) this.counters.set(name, { value: 0 });
     return this.counters.get(name)!;
+  }
+
+  example(describe: () => string): void {
+    this.examples.offer(describe);
   }
 
   mail(action: () => void): void {
@@ -222,12 +235,16 @@ export class Station implements OperatorContext, Receiver {
 
   /** Calls into the operator, hands on what it emitted, and takes the blame for a throw. */
   guarded<T>(call: () => T): T {
+    const { meter } = this.around;
+    const caller = meter?.charge(this.working);
     try {
       const result = call();
       for (const outlet of this.outlets.values()) outlet.flush();
       return result;
     } catch (thrown) {
       throw StepError.blame(this.name, thrown);
+    } finally {
+      if (caller) meter?.charge(caller);
     }
   }
 
@@ -242,7 +259,8 @@ export class Station implements OperatorContext, Receiver {
 }
 
 export function isBusy(station: Station): boolean {
-  return station.operator.busy?.() === true;
+  station.wasBusy = station.operator.busy?.() === true;
+  return station.wasBusy;
 }
 
 /** Most operators read only the old subtasks that fall to them. */

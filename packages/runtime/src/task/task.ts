@@ -1,4 +1,5 @@
 import type { Router } from "../channel/router.js";
+import type { Account, Meter } from "../diagnosis/meter.js";
 import type { Clock } from "../ports/clock.js";
 import type { Chain } from "./chain.js";
 import type { InputEvent, Mark, TaskInput } from "./input.js";
@@ -32,7 +33,10 @@ export class Task {
   private phase: "running" | "ending" | "ended" = "running";
   private goingIdle = false;
 
-  constructor(private readonly clock: Clock) {}
+  constructor(
+    private readonly clock: Clock,
+    private readonly meter?: Meter,
+  ) {}
 
   start(parts: TaskParts): void {
     this.parts = parts;
@@ -53,6 +57,8 @@ export class Task {
     this.scheduled = false;
     const { parts, clock } = this;
     if (!parts) return;
+    // Reading and decoding the input count as the first step's work.
+    this.meter?.charge(parts.chain.head.working);
     try {
       const deadline = clock.elapsed() + TURN_MS;
       let more = this.step(parts);
@@ -63,6 +69,7 @@ export class Task {
         for (const router of parts.routers) router.flush();
         this.flushedAt = deadline;
       }
+      this.meter?.charge(more ? this.meter.queued : reasonToRest(parts, this.meter));
       if (more) this.wake();
     } catch (thrown) {
       this.stop();
@@ -114,4 +121,9 @@ export class Task {
   private send({ routers }: TaskParts, mark: Mark): void {
     for (const router of routers) router.mark(mark);
   }
+}
+
+function reasonToRest({ chain, routers }: TaskParts, meter: Meter): Account {
+  if (routers.some((router) => router.blocked)) return meter.blocked;
+  return chain.stations.find((station) => station.wasBusy)?.waiting ?? meter.idle;
 }

@@ -11,7 +11,7 @@ import { type Plan, peersOf, planOf } from "../graph/plan.js";
 import { fingerprintOf, topologyOf } from "../graph/topology.js";
 import { type Cancel, every } from "../ports/clock.js";
 import type { Ports } from "../ports/ports.js";
-import { type Assignment, type Directive, FIRST_DIRECTIVE, type Reading } from "../protocol/messages.js";
+import { type Assignment, type Directive, FIRST_DIRECTIVE } from "../protocol/messages.js";
 import { attemptSubject } from "../protocol/subjects.js";
 import { listen, tell } from "../protocol/wire.js";
 import type { Progress } from "../source/alignment.js";
@@ -37,7 +37,7 @@ export class Share {
     definition: Promise<JobDefinition>,
   ) {
     setMaxListeners(0, this.ending.signal);
-    this.reporter = new Reporter(ports, assignment, () => this.readings());
+    this.reporter = new Reporter(ports, assignment, () => this.subtasks.flatMap((subtask) => subtask.readings()));
     this.printer = new Printer(ports, assignment, this.ending.signal, () => this.reportIfEnded());
     this.opening = definition.then((job) => this.open(job.build(assignment.options))).catch(this.fail);
   }
@@ -158,18 +158,6 @@ export class Share {
   private reportIfEnded(): void {
     const ended = this.endedSubtasks > 0 && this.endedSubtasks === this.subtasks.length;
     if (ended && this.printer.idle) this.reporter.update({ ended });
-  }
-
-  private readings(): Reading[] {
-    return this.subtasks
-      .flatMap(({ chain }) => chain.stations)
-      .map(({ id, subtask, totals, watermark, keyed }) => ({
-        step: id,
-        subtask,
-        totals,
-        watermark,
-        stateEntries: keyed.size,
-      }));
   }
 
   /** Only the first error is the cause. The failure is reported until the manager takes the share away. */

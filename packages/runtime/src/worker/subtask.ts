@@ -1,11 +1,14 @@
 import type { Exchange } from "../channel/exchange.js";
 import { Gate } from "../channel/gate.js";
 import { Router } from "../channel/router.js";
+import { KeySampler } from "../diagnosis/key-sampler.js";
+import { Meter } from "../diagnosis/meter.js";
+import { readingsOf } from "../diagnosis/readings.js";
 import type { GraphNode, JobGraph, OperatorNode, SourceNode } from "../graph/graph.js";
 import { channelNumber, type Plan, peersOf, type TaskPlan } from "../graph/plan.js";
 import type { Operator, OperatorContext } from "../operator/operator.js";
 import type { Clock } from "../ports/clock.js";
-import type { Assignment, Directive } from "../protocol/messages.js";
+import type { Assignment, Directive, Reading } from "../protocol/messages.js";
 import { SinkOperator } from "../sink/sink-operator.js";
 import { Alignment, type Progress } from "../source/alignment.js";
 import { BAD_RECORDS_OUTPUT } from "../source/source.js";
@@ -33,6 +36,8 @@ export class Subtask {
   alignment: Alignment | undefined;
   private readonly routers: Router[];
   private readonly gate: Gate;
+  /** Absent if metrics are off. */
+  private readonly meter: Meter | undefined;
 
   constructor(
     private readonly share: ShareParts,
@@ -42,7 +47,8 @@ export class Subtask {
     restores: readonly StationSpec["restore"][],
   ) {
     const { assignment, clock, signal, print, warn, requestCheckpoint } = share;
-    this.task = new Task(clock);
+    this.meter = assignment.metrics === "off" ? undefined : new Meter(clock);
+    this.task = new Task(clock, this.meter);
     this.chain = new Chain(
       planned.steps.map((step, place): ChainLink => {
         const node = this.node(step.id);
@@ -66,6 +72,7 @@ export class Subtask {
         requestCheckpoint,
         blocked: () => this.routers.some((router) => router.blocked),
         wake: this.task.wake,
+        meter: this.meter,
       },
     );
     this.routers = this.connectOutputs();
@@ -77,6 +84,13 @@ export class Subtask {
     const { chain, routers } = this;
     const { operator } = chain.head;
     this.task.start({ chain, routers, input: operator instanceof SourceOperator ? operator : this.gate, ...events });
+  }
+
+  readings(): Reading[] {
+    if (!this.meter) return [];
+    const links = this.share.plan.links.filter((link) => link.from === this.planned);
+    const keys = this.routers.flatMap((router, place) => router.keys?.take(links[place].to.steps[0].id) ?? []);
+    return readingsOf(this.chain, this.meter, keys);
   }
 
   private connectOutputs(): Router[] {
@@ -92,6 +106,7 @@ export class Subtask {
           return exchange.writer(channelNumber(link, this.index, receiver), share, sender.name, this.task.wake);
         });
         const router = new Router(edge.routing, writers, target.name, this.index);
+        if (this.meter && writers.length > 1) router.keys = new KeySampler();
         sender.output(edge.output).receivers.push(router);
         return router;
       });
