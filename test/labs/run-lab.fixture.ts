@@ -1,6 +1,7 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { runInProcess } from "#runtime/cluster";
-import { scratch } from "../support/processes.js";
+import { ROOT, scratch } from "../support/processes.js";
 
 export async function labNamed(name) {
   return (await import(`../../packages/labs/src/${name}.ts`)).default;
@@ -26,3 +27,14 @@ export function saved(data, inputs, write) {
   const folder = scratch(Object.fromEntries(inputs.map((input) => [input, write(data[input])])));
   return Object.fromEntries(inputs.map((input) => [input, join(folder, input)]));
 }
+
+export const pageOf = (lab) => readFileSync(join(ROOT, "docs/labs", `${lab}.md`), "utf8");
+
+/** The run under "Expected output". Its lines come sorted. */
+export function shownOnPage(lab) {
+  const [, count, shown] = /^\$ npx millrace run \S+(?: --count (\d+))?\n([^`]+)/m.exec(pageOf(lab));
+  return { count, lines: shown.trimEnd().split("\n").sort() };
+}
+
+/** The solution to start from. */
+export const starterOf = (lab) => /```ts\n(.*?)```/s.exec(pageOf(lab))[1];

@@ -1,4 +1,5 @@
 import { sum, tumbling } from "millrace";
+import { Tumble } from "millrace/sql";
 import { expect, test } from "vitest";
 import { exercises } from "./cases.js";
 import { judge } from "./verdict.js";
@@ -10,14 +11,26 @@ async function failures(lab, solution) {
   return Object.fromEntries(verdicts.filter((v) => v.problems.length > 0).map((v) => [v.name, v.problems]));
 }
 
-test.each([...exercises.keys()].filter((lab) => !lab.startsWith("web-")))(
-  "the %s lab passes its own cases, as a function and as a job",
-  async (lab) => {
-    const { solve, default: job } = await import(`../${lab}.ts`);
-    expect(await failures(lab, solve)).toEqual({});
-    expect(await failures(lab, job)).toEqual({});
-  },
-);
+test.each([...exercises])("the %s lab passes its own cases", async (lab, { jobAround }) => {
+  const { solve, default: job } = await import(`../${lab}.ts`);
+  expect(await failures(lab, solve)).toEqual({});
+  if (!lab.startsWith("web-")) expect(await failures(lab, job)).toEqual({});
+  if (jobAround) expect(String(Object.values(await failures(lab, job)))).toContain("export one as solve");
+});
+
+test("counting rows in place of hosts is caught", async () => {
+  const found = await failures("web-traffic", (events) => {
+    const windows = events.window(Tumble.over("5m").on("event_time").as("w"));
+    const hits = (...keys) =>
+      windows.groupBy("w", ...keys).select((row) => ({
+        event_hour: row.w.start,
+        ...Object.fromEntries(keys.map((key) => [key, row[key]])),
+        num_hits: row.url.count(),
+      }));
+    return { byHost: hits("host"), byReferrer: hits("host", "referrer") };
+  });
+  expect(Object.keys(found)).toEqual(["hits with no host are a group, and do not count"]);
+});
 
 test("a running maximum of floating-point sums is caught", async () => {
   const found = await failures("hourly-tips", (fares) =>
