@@ -31,6 +31,7 @@ export class Worker {
   private readonly cancels: Cancel[];
   private last = { epoch: 0, serial: 0, timing: DEFAULT_TIMING };
   private unprobedMs = 0;
+  private memoryBytes = process.memoryUsage.rss();
   private released: (() => void) | undefined;
 
   constructor(
@@ -43,6 +44,9 @@ export class Worker {
         if (this.obey(probe)) answer(this.state());
       }),
       listen(ports.transport, ROLL_CALL, () => this.hello()),
+      every(ports.clock, 1000, () => {
+        this.memoryBytes = process.memoryUsage.rss();
+      }),
       every(ports.clock, TICK_MS, () => this.tick()),
     ];
     this.hello();
@@ -131,7 +135,7 @@ export class Worker {
       id: this.id,
       host: hostname(),
       pid: process.pid,
-      memoryBytes: process.memoryUsage.rss(),
+      memoryBytes: this.memoryBytes,
       leaving: this.released !== undefined,
       failures: [...this.tenants.values()].flatMap(({ assignment, failure }) =>
         assignment && failure ? [{ run: assignment.job.run, attempt: assignment.job.attempt, failure }] : [],
