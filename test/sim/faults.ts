@@ -66,6 +66,13 @@ export const FAULTS: Record<string, (stage: Stage) => void> = {
       else pause(world, process);
     };
   },
+  "a leader that stalls in mid-checkpoint"({ world, cluster }) {
+    if (cluster.managers.size < 2) cluster.addManager();
+    world.onManifest = (leader) => {
+      world.onManifest = () => {};
+      leader.pause(world.random.between(1000, 2500));
+    };
+  },
   "a new worker": ({ cluster }) => cluster.addWorker(),
   "a worker that leaves"({ world, cluster }) {
     const [process, worker] = world.random.pick([...cluster.workers]) ?? [];

@@ -40,7 +40,10 @@ export class SimProcess implements Ports {
           return store.swap(key, value, blind ? ((await store.get(key))?.revision ?? 0) : revision);
         }),
       keys: (prefix) => this.call(() => store.keys(prefix)),
-      writeBlob: (name, bytes) => this.call(() => store.writeBlob(name, bytes)),
+      writeBlob: (name, bytes) => {
+        if (name.endsWith(".manifest")) world.onManifest(this);
+        return this.call(() => store.writeBlob(name, bytes));
+      },
       readBlob: (name, length) => this.call(() => store.readBlob(name, length)),
       blobs: (prefix) => this.call(() => store.blobs(prefix)),
       deleteBlob: (name) => this.call(() => store.deleteBlob(name)),
@@ -123,8 +126,8 @@ export class SimTransport extends MemoryTransport {
     throw new NoAnswerError(this.process.cutOff ? "timeout" : "nobody");
   }
 
-  /** With task fencing broken, all attempts share their channels' subjects. */
+  /** With task fencing broken, all attempts share their subjects. */
   private fenced(subject: string): string {
-    return this.world.broken === "task-fencing" ? subject.replace(/\.\d+\.(\d+)$/, ".$1") : subject;
+    return this.world.broken === "task-fencing" ? subject.replace(/\.\d+(\.\w+)$/, "$1") : subject;
   }
 }

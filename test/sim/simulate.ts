@@ -30,7 +30,9 @@ export async function simulate(seed: number, broken?: Breakage, show?: (line: st
   const chosen = JOBS[seed % JOBS.length];
   const input = chosen.input(seed);
   const splits = { left: random.whole(1, 4), right: random.whole(1, 4) };
-  const durationMs = random.pick([300, 1500, 3000]);
+  const checkpointIntervalMs = random.pick([10, 40, 100, 100, 300, 300, "off"] as const);
+  // At most some twenty checkpoints, since they are what a run's cost grows with.
+  const durationMs = Math.min(random.pick([300, 1500, 3000]), 20 * (Number(checkpointIntervalMs) || 300));
   const fullAt = random.pick([5, 1000, 1000]);
   const preAggregate = random.chance(0.7);
   const target = new Target(world);
@@ -42,7 +44,6 @@ export async function simulate(seed: number, broken?: Breakage, show?: (line: st
         target.sinkIn(process, fullAt),
       ),
     );
-  const checkpointIntervalMs = random.pick([10, 40, 100, 100, 300, 300, "off"] as const);
   const cluster = new SimCluster(world, jobIn, { checkpointIntervalMs, directory: "/" });
   for (let i = random.whole(1, 2); i > 0; i--) cluster.addManager();
   for (let i = random.whole(1, 4); i > 0; i--) cluster.addWorker();
@@ -74,6 +75,9 @@ export async function simulate(seed: number, broken?: Breakage, show?: (line: st
     const compared = () => difference(target.rows, chosen.expected(input));
     const problem = state === "finished" ? compared() : `the job is ${state}: ${error}`;
     await sleep(clock, Math.min(AFTERMATH_MS, faultsEndAt + AFTERMATH_MS - clock.elapsed()));
+    // Nor may a manager that knows only what the store says think otherwise.
+    for (const manager of [...cluster.managers.keys()]) cluster.kill(manager);
+    await cluster.client.until(JOB);
     return { problem: problem ?? compared(), attempts: attempt };
   };
   void user()

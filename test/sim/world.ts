@@ -2,7 +2,7 @@ import { crc32 } from "node:zlib";
 import { ManualClock } from "#runtime/ports/memory/clock";
 import { MemoryStore } from "#runtime/ports/memory/store";
 import { MemoryNetwork } from "#runtime/ports/memory/transport";
-import type { SimTransport } from "./process.js";
+import type { SimProcess, SimTransport } from "./process.js";
 import { Random } from "./random.js";
 
 /** A safeguard that a run does without, to show that the simulation would notice. */
@@ -17,6 +17,8 @@ export class World {
   readonly weather = { loss: 0, storeErrors: 0, delayMs: 2 };
   /** Sums up every event and its moment. Two runs with the same digest went the same way. */
   digest = 0;
+  /** Called as a manager begins to make a checkpoint durable, so that a fault can strike just then. */
+  onManifest: (manager: SimProcess) => void = () => {};
 
   /** Messages between two processes keep their order, as on one connection. */
   readonly network = new MemoryNetwork((sender, receiver, arrive, subject) => {
