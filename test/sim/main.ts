@@ -18,7 +18,7 @@ const [first, seeds] = options.seed ? [options.seed, 1] : [options.from, options
 let failed = 0;
 let attempts = 0;
 for (let seed = first; seed < first + seeds; seed++) {
-  const verdict = await simulate(seed, options.break, options.seed && console.log);
+  const verdict = await simulate(seed, { broken: options.break, show: options.seed && console.log });
   attempts += verdict.attempts;
   if (verdict.problem && ++failed) console.log(`seed ${seed} (${verdict.job}): ${verdict.problem}`);
   if ((seed - first + 1) % 1000 === 0) console.error(`${seed - first + 1} seeds run`);

@@ -23,8 +23,16 @@ export interface Verdict {
   readonly digest: number;
 }
 
+export interface Variation {
+  readonly broken?: Breakage;
+  /** The names of the faults to choose from. All by default. */
+  readonly faults?: readonly string[];
+  readonly show?: (line: string) => void;
+}
+
 /** Runs one job under faults. The seed decides everything: the job, its input, the cluster, the faults and every delay. */
-export async function simulate(seed: number, broken?: Breakage, show?: (line: string) => void): Promise<Verdict> {
+export async function simulate(seed: number, variation: Variation = {}): Promise<Verdict> {
+  const { broken, faults = Object.keys(FAULTS), show } = variation;
   const world = new World(seed, broken, show);
   const { random, clock } = world;
   const chosen = JOBS[seed % JOBS.length];
@@ -52,12 +60,12 @@ export async function simulate(seed: number, broken?: Breakage, show?: (line: st
   const stage = { world, cluster, target };
   let faultsEndAt = 0;
   for (let i = random.whole(1, 8); i > 0; i--) {
-    const [name, strike] = random.pick(Object.entries(FAULTS));
+    const name = random.pick(faults);
     const moment = random.between(0, 1.5 * durationMs + 300);
     faultsEndAt = Math.max(faultsEndAt, moment);
     clock.after(moment, () => {
       world.note(`fault: ${name}`);
-      strike(stage);
+      FAULTS[name](stage);
     });
   }
 

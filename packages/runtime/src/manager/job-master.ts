@@ -103,6 +103,11 @@ export class JobMaster {
     return pinned;
   }
 
+  /** A job that has ended takes no more checkpoints, yet pins run out, and a worker that was paused may still write. */
+  tidy(): void {
+    if (this.file.record.state !== "running") void this.archive.sweep();
+  }
+
   status(): JobStatus {
     const { attempt, workers, archive } = this;
     return statusOf(this.file.record, {

@@ -39,7 +39,6 @@ export class Leader {
     const { clock, transport, signal } = this.term;
     await this.adopt();
     if (signal.aborted) return;
-    const tidy = (): void => void removeLeftovers(this.term).catch(() => {});
     this.cancels.push(
       listen<CommandRequest, CommandAnswer>(
         transport,
@@ -49,9 +48,9 @@ export class Leader {
       every(clock, SETTLE_MS / 2, () => this.rebalance()),
       // A manager that had not yet noticed that it was replaced may have taken a submission.
       every(clock, RESCAN_MS, () => void this.inTurn(() => this.adopt()).catch(() => {})),
-      every(clock, TIDY_MS, tidy),
+      every(clock, TIDY_MS, () => this.tidy()),
     );
-    tidy();
+    this.tidy();
   }
 
   /** Call when the term is over. */
@@ -109,7 +108,7 @@ export class Leader {
     const master = new JobMaster(this.term, this.roster, file);
     this.masters.set(key, master);
     master.begin();
-    if (before && !resuming) removeLeftovers(this.term).catch(() => {});
+    if (before && !resuming) this.tidy();
     return resuming ? "resumed" : "started";
   }
 
@@ -141,6 +140,12 @@ export class Leader {
     throw new UsageError(
       this.unreadable.get(key) ?? `there is no job named ${JSON.stringify(name)}; "millrace jobs" lists them`,
     );
+  }
+
+  /** What cannot be removed now is removed next time. */
+  private tidy(): void {
+    removeLeftovers(this.term).catch(() => {});
+    for (const master of this.masters.values()) master.tidy();
   }
 
   private review(): void {
