@@ -1,9 +1,11 @@
 import { fromArray } from "#operators/source/from-array";
+import { Stream } from "#operators/stream/stream";
 import { columnsIn, type Expression, hasTrait } from "../expression/expression.js";
 import { compile } from "../expression/program.js";
 import { OTHER, property, RECORD, rowOf } from "../expression/record.js";
 import { test } from "../function/logic.js";
 import type { Filter, Project, Union, Unnest, Values } from "../plan/node.js";
+import { Mistake } from "../syntax/place.js";
 import { cellsOf, distinct, type Flow, over, pack, readable, rowFrom } from "./flow.js";
 import type { Lowering } from "./lowering.js";
 
@@ -41,9 +43,15 @@ export function lowerFilter(lowering: Lowering, node: Filter, needed: readonly n
   return { ...input, stream: input.stream.filter(compile(test("IS TRUE", over(input, node.condition), "=== true"))) };
 }
 
+/** A union is no step but a list of its inputs, which views that read a view twice would double each time. */
+const MOST_BRANCHES = 1000;
+
 export function lowerUnion(lowering: Lowering, node: Union, needed: readonly number[]): Flow {
   const [first, ...others] = node.inputs.map((input) => pack(lowering.flow(input, needed), needed).stream);
-  return { stream: first.union(...others), columns: cellsOf(RECORD, node.columns, needed), cells: needed.length };
+  const stream = first.union(...others);
+  if (Stream.partsOf(stream).outlets.length > MOST_BRANCHES)
+    throw new Mistake(`this query has more than ${MOST_BRANCHES} branches of UNION ALL; split it up`);
+  return { stream, columns: cellsOf(RECORD, node.columns, needed), cells: needed.length };
 }
 
 export function lowerUnnest(lowering: Lowering, node: Unnest, needed: readonly number[]): Flow {

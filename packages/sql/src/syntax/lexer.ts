@@ -66,7 +66,15 @@ function bare(place: Place): Token {
   for (const [kind, pattern] of PATTERNS) {
     pattern.lastIndex = place.offset;
     const text = pattern.exec(place.script.text)?.[0];
-    if (text) return { ...place, end: pattern.lastIndex, kind, text, key: kind === "number" ? "" : text.toUpperCase() };
+    if (text)
+      return {
+        script: place.script,
+        offset: place.offset,
+        end: pattern.lastIndex,
+        kind,
+        text,
+        key: kind === "number" ? "" : text.toUpperCase(),
+      };
   }
   return refuse(
     place,
