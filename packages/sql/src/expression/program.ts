@@ -4,7 +4,7 @@ import { type Code, constant, type Expression, type Operation } from "./expressi
 
 /**
  * One JavaScript function in the making. Its source is put together from fixed fragments and numbered
- * variables only: every value from a query, be it a literal, a name or a pattern, reaches it through `hold`.
+ * variables only: every literal or pattern from a query reaches it through `hold`, and a field's name as JSON.
  */
 export class Program implements Code {
   private readonly held: unknown[] = [];

@@ -9,7 +9,7 @@ export const RECORD = parameter("r0");
 /** Its second argument: the other record of a pair, or a message's metadata. */
 export const OTHER = parameter("r1");
 
-/** A property of an object, or an item of an array. It is undefined if there is none. */
+/** A property of an object, or an item of an array. It is undefined if there is none. The key enters the code as JSON. */
 export function property(of: Expression, key: string | number, type: SqlType = NULL): Expression {
   const inherited = key in Object.prototype;
   const own = (object: Record<string, unknown> | null): unknown =>
@@ -18,7 +18,7 @@ export function property(of: Expression, key: string | number, type: SqlType = N
     `.${key}`,
     type,
     [of],
-    ([object], code) => (inherited ? code.call(own, [object]) : `${object}?.[${code.hold(key)}]`),
+    ([object], code) => (inherited ? code.call(own, [object]) : `${object}?.[${JSON.stringify(key)}]`),
     { seesNull: true, cheap: true },
   );
 }

@@ -3,12 +3,14 @@ import type { KeyedStream } from "#operators/stream/keyed-stream";
 import { Stream } from "#operators/stream/stream";
 import { type KeyOf, routeByKey } from "#operators/transform/keying";
 import type { Key } from "#runtime";
-import { columnsIn, type Expression, substitute } from "../expression/expression.js";
+import { columnsIn, type Expression, operation, substitute } from "../expression/expression.js";
 import { compile } from "../expression/program.js";
 import { OTHER, property, RECORD } from "../expression/record.js";
-import { test } from "../function/logic.js";
-import type { Join } from "../plan/node.js";
+import { allOf, test } from "../function/logic.js";
+import type { Join, Node } from "../plan/node.js";
 import { SAME_INSTANT } from "../plan/window.js";
+import { BOOLEAN } from "../type/type.js";
+import { BroadcastJoin } from "./broadcast-join.js";
 import { distinct, type Flow, keyFunction, pack, relocate } from "./flow.js";
 import type { Lowering } from "./lowering.js";
 import { PaneJoin, type Span } from "./pane-join.js";
@@ -36,26 +38,33 @@ export function lowerJoin(lowering: Lowering, node: Join, needed: readonly numbe
     return columns;
   };
   const pair = columnsAt(RECORD, OTHER);
-  const on: Condition = compile(
-    test(
-      "IS TRUE",
-      substitute(node.condition, (index) => pair[index]),
-      "=== true",
-    ),
-  );
+  const condition = substitute(node.condition, (index) => pair[index]);
+  const on = holding(condition);
   const keysOf = sides.map((flow, side) => keyFunction(flow, node.keys[side]));
   const [left, right] = sides.map((flow, side) => flow.stream.keyBy(keysOf[side]));
   const type = node.type.toLowerCase() as JoinType;
   let stream: Stream<unknown>;
   if (!within) stream = joinForEver(left, right, on, lowering.tuning.stateTtlMs);
-  else if (type === "inner")
-    stream = joinInPanes(sides, keysOf, "window" in within ? SAME_WINDOW : { ...within, closesEarly: false }, on);
-  else if ("window" in within) stream = left.windowJoin(right, SAME_INSTANT, { type, on });
+  else if (type === "inner") {
+    const span = "window" in within ? SAME_WINDOW : { ...within, closesEarly: false };
+    const few = node.inputs.findLastIndex((input) => hasFewRows(input, span));
+    const sameKeys = node.keys[0].map((key, i) =>
+      operation("=", BOOLEAN, [pair[key], pair[node.keys[1][i] + width]], ([a, b]) => `${a} === ${b}`),
+    );
+    stream =
+      few < 0
+        ? joinInPanes(sides, keysOf, span, on)
+        : joinByBroadcast(sides, few, span, holding(allOf([...sameKeys, condition])));
+  } else if ("window" in within) stream = left.windowJoin(right, SAME_INSTANT, { type, on });
   else stream = left.intervalJoin(right, { lower: within.lowerMs, upper: within.upperMs, type, on });
   return {
     stream: lowering.keep(stream, node, stored),
     columns: columnsAt(property(RECORD, "left"), property(RECORD, "right")),
   };
+}
+
+function holding(condition: Expression): Condition {
+  return compile(test("IS TRUE", condition, "=== true"));
 }
 
 /** An inner join with no bound in time. Any later row might match, so each is kept. */
@@ -89,4 +98,30 @@ function joinInPanes(sides: readonly Flow[], keysOf: readonly KeyOf[], span: Spa
     create: (context) => new PaneJoin(context, keysOf, span, on),
   });
   return new Stream(plan, [step.outlet()]);
+}
+
+/** A broadcast join compares each row with all of the other side's that are near it in time. */
+const MOST_WINDOWS_IN_SPAN = 4;
+
+/** True of an aggregate with one row for each window, if only a few windows end within the span. */
+function hasFewRows(node: Node, span: Span): boolean {
+  if (node.kind === "project" || node.kind === "filter") return hasFewRows(node.input, span);
+  if (node.kind !== "aggregate" || node.keys.length > 0 || !node.window?.aligned) return false;
+  const { aligned } = node.window;
+  const { end } = aligned.firstEndingAfter(0);
+  return span.upperMs - span.lowerMs <= MOST_WINDOWS_IN_SPAN * (aligned.firstEndingAfter(end).end - end);
+}
+
+function joinByBroadcast(sides: readonly Flow[], few: number, span: Span, on: Condition): Stream<unknown> {
+  const parts = sides.map(({ stream }) => Stream.partsOf(stream));
+  const step = parts[0].plan.addOperator({
+    kind: "broadcast-join",
+    inputs: parts.map(({ outlets }, side) =>
+      outlets.map((outlet) => ({ ...outlet, routing: { kind: side === few ? "broadcast" : "forward" } })),
+    ),
+    needsTime: true,
+    stateLayout: `sql 1: join with input ${few} broadcast, ${span.lowerMs}ms to ${span.upperMs}ms`,
+    create: (context) => new BroadcastJoin(context, few, span, on),
+  });
+  return new Stream(parts[0].plan, [step.outlet()]);
 }
