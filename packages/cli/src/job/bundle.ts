@@ -74,7 +74,7 @@ export async function bundleJob(file: string): Promise<Uint8Array> {
 /** The variables that the script names are read here, where it is submitted. Any that are not set here are read on the workers. */
 function sqlModule(file: string): string {
   const text = decode(readFileSync(file));
-  const named = [...text.matchAll(/\$\{(\w+)\}/g)].map(([, name]) => [name, process.env[name]]);
+  const named = [...text.matchAll(/\$\{(\w+)(?:\}|:-)/g)].map(([, name]) => [name, process.env[name]]);
   const [name, fileName] = [basename(file, ".sql"), basename(file)].map((part) => JSON.stringify(part));
   return `import { sqlJob } from "millrace/sql";
 const env = { ...process.env, ...${JSON.stringify(Object.fromEntries(named))} };
