@@ -7,7 +7,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 const root = join(import.meta.dirname, "../..");
 
 /** Each ts block is a whole module. A job is followed by a text block of what it prints; any other block asserts by itself. */
-const examples = ["api", "time", "testing", "coming-from-flink"].flatMap((page) => {
+const examples = ["api", "time", "testing", "coming-from-flink", "table-api"].flatMap((page) => {
   const text = readFileSync(join(root, "docs", `${page}.md`), "utf8");
   return [...text.matchAll(/```ts\n(.*?)```\n(?:\n```text\n(.*?)\n```)?/gs)].map(([, code, printed], i) => ({
     name: `${page}-${i + 1}`,

@@ -4,6 +4,7 @@ import { sqlJob } from "millrace/sql";
 import { harness } from "millrace/testing";
 import { describe, expect, test } from "vitest";
 import { InProcessCluster } from "#runtime/cluster";
+import { Library } from "#sql/function/library";
 import { canonical, readAll } from "./rows.fixture.js";
 
 const CASES = join(import.meta.dirname, "cases");
@@ -51,4 +52,12 @@ describe.each(readdirSync(CASES))("%s", (name) => {
     expect(run.output.map(canonical).sort()).toEqual(expected);
     expect(run.counter("late")).toBe(0);
   });
+});
+
+test("every built-in function is called by a case, and listed in docs/sql.md", () => {
+  const queries = readdirSync(CASES).map((name) => readFileSync(join(CASES, name, "query.sql"), "utf8"));
+  const missingFrom = (text) => new Library().names.filter((name) => !new RegExp(`\\b${name}\\b`).test(text));
+  // These are spelt with symbols; and no expected rows can depend on processing time.
+  expect(missingFrom(queries.join())).toEqual(["NEGATE", "PROCTIME", "ITEM"]);
+  expect(missingFrom(readFileSync(join(import.meta.dirname, "../../docs/sql.md"), "utf8"))).toEqual(["NEGATE", "ITEM"]);
 });

@@ -48,6 +48,11 @@ const BUILT_IN = Object.entries({
 export class Library {
   private readonly definitions = new Map<string, Definition>(BUILT_IN);
 
+  /** Those of all functions, without the operators that are symbols or phrases. */
+  get names(): string[] {
+    return [...AGGREGATE_NAMES, ...this.definitions.keys()].filter((name) => /^\w+$/.test(name));
+  }
+
   add(name: string, fn: ScalarFunction): void {
     const key = name.toUpperCase();
     if (this.definitions.has(key) || AGGREGATE_NAMES.includes(key))
@@ -63,8 +68,7 @@ export class Library {
   call(call: Invocation): Expression {
     const definition = this.definitions.get(call.name);
     if (definition) return definition(call);
-    const names = [...AGGREGATE_NAMES, ...this.definitions.keys()].filter((name) => /^\w+$/.test(name));
-    const advice = suggest(call.name, names, "functions");
+    const advice = suggest(call.name, this.names, "functions");
     throw new Mistake(
       `unknown function ${call.name}; ${advice.endsWith("?") ? advice : "docs/sql.md lists those there are, and how to write one in TypeScript"}`,
     );
