@@ -6,7 +6,7 @@ import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { messageOf } from "#runtime";
 import { BadValue, optionName } from "../format/bad-value.js";
-import { type Decode, decodeUtf8 } from "../format/text-block.js";
+import { asBuffer, type Decode, decodeUtf8 } from "../format/text-block.js";
 
 export const BLOCK_BYTES = 256 * 1024;
 /** Blocks are handed on in pieces, since V8 asks the system for fresh pages for every string beyond 128 KiB. */
@@ -116,17 +116,22 @@ async function* recoded(blocks: Blocks, encoding: string): Blocks {
   yield recode();
 }
 
+/** The bytes of Western letters and punctuation in UTF-8. As Windows-1252 they are the likes of Ã©. */
+const WESTERN_UTF8 = /[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x84][\x80-\xbf]/;
+
 /**
  * Decodes the text of a file that is taken for UTF-8. Unless its `head` proves that, what is not UTF-8 is read as
- * Windows-1252, with a warning; but a run of such bytes means another script, and is refused.
+ * Windows-1252, with a warning; but a run of such bytes means another script, and is refused. So is a mixture of the two.
  */
 export function lenientDecoder(head: Uint8Array, warn: (message: string) => void): Decode {
   if (!isAscii(head) && isUtf8(head)) return decodeUtf8;
-  const advice = `name its encoding in ${optionName("encoding")}`;
+  const advice = `save the file as UTF-8, or name its encoding in ${optionName("encoding")}`;
   let warned = false;
   const decoder = new TextDecoder("windows-1252");
   return (bytes) => {
     if (isUtf8(bytes)) return decodeUtf8(bytes);
+    if (WESTERN_UTF8.test(asBuffer(bytes).toString("latin1")))
+      throw new BadValue(`the text mixes UTF-8 with another encoding; ${advice}`);
     // Without `stream`, some releases of Node decode this as Latin-1, and lose the euro sign.
     const text = decoder.decode(bytes, { stream: true });
     if (/\P{ASCII}{4}|[\x80-\x9f]/u.test(text))

@@ -18,6 +18,7 @@ export interface Head {
 export interface SampleRow {
   /** Without the empty cells at the end. */
   readonly cells: readonly string[];
+  readonly allQuoted: boolean;
   readonly start: number;
   readonly end: number;
 }
@@ -72,7 +73,9 @@ export function cellOf(field: Field, header: SampleRow): number {
   }
   if (places.length === 1 || field.optional) return places[0] ?? -1;
   const names = header.cells.slice(0, 20).map(show).join(", ");
-  throw new BadValue(`there is no column ${field.name}; the header has ${names}`);
+  const other = header.cells.length === 1 && DELIMITERS.find((delimiter) => header.cells[0]!.includes(delimiter));
+  const hint = other ? `, as one cell; if ${show(other)} separates its cells, set the delimiter to that` : "";
+  throw new BadValue(`there is no column ${field.name}; the header has ${names}${hint}`);
 }
 
 function headerCandidates(head: Head, rows: SampleRow[], line: number | false | undefined): SampleRow[] {
@@ -104,7 +107,7 @@ function sampleRows({ block, start, whole, newline }: Head, delimiter: number, l
     if (end < 0) break;
     const cells = Array.from({ length: row.length }, (_, cell) => row.text(cell)?.trim() ?? "");
     while (cells.at(-1) === "") cells.pop();
-    if (cells.length > 0) rows.push({ cells, start: at, end });
+    if (cells.length > 0) rows.push({ cells, allQuoted: row.allQuoted(), start: at, end });
   }
   return rows;
 }

@@ -138,6 +138,26 @@ describe("files as people save them", () => {
 
   test.each(["", "\n\n", "driverId\n", "[]", "[\n]\n"])("%j holds no records", async (content) => {
     expect(await read(content, { columns: { driverId: "integer" } })).toMatchObject({ values: [], bad: [] });
+    expect(warnings).toEqual(content.trim() === "" ? ["in is empty"] : []);
+  });
+
+  test("where every cell is quoted, an empty one is null; elsewhere it is text", async () => {
+    const columns = { v: "string?" } as const;
+    expect((await read('"k","v"\n"1",""\n', { columns })).values).toEqual([{ v: null }]);
+    expect((await read('"k","v"\n"1",""\n"2",\n', { columns })).values).toEqual([{ v: "" }, { v: null }]);
+  });
+
+  test("UTF-8 with a stray byte in it is not garbled as Windows-1252", async () => {
+    const content = Buffer.concat([Buffer.from("v\nZoë\nZo"), Buffer.of(0xeb), Buffer.from(" Müller\n")]);
+    expect(await read(content, { columns: { v: "string" } })).toMatchObject({
+      values: [{ v: "Zoë" }],
+      bad: [expect.stringContaining("line 3: field v: the text mixes UTF-8 with another encoding")],
+    });
+  });
+
+  test("a delimiter that is set, and wrong, is named as the cause", async () => {
+    const reading = read("a;b\n1;2", { delimiter: ",", columns: { a: "integer" } });
+    await expect(reading).rejects.toThrow('if ";" separates its cells');
   });
 });
 

@@ -35,6 +35,8 @@ export async function layoutOf(path: string, options: FileOptions, warn: (messag
   const { chars } = block;
   if (chars.slice(0, 64).includes("\0")) throw new BadValue("the file is not text; save it as CSV or JSON Lines");
   const start = /^(?:\xef\xbb\xbf)*/.exec(chars)![0].length;
+  // A file with not even a header or [] in it is more often a failed export than an empty table.
+  if (whole && skipSpace(chars, start, chars.length) === chars.length) warn("is empty");
   const head: Head = { block, start, whole, newline: newlineOf(chars) };
   const records = isJson(path, head, options) ? jsonRecords(head, options) : csvRecords(head, options, warn);
   const firstLine = chars.slice(0, records.firstOffset).split(head.newline).length;
@@ -83,7 +85,8 @@ function csvRecords(head: Head, options: FileOptions, warn: (message: string) =>
   if (title.length > 0 && !options.columns && options.header === undefined) {
     warn(`starts with ${show(title[0]!.cells[0])}, which is taken for a title; if that is wrong, set header`);
   }
-  const fields = placeFields(table, options);
+  const alwaysQuoted = header?.allQuoted && sample.every((row) => row.allQuoted);
+  const fields = placeFields(table, options).map((field) => ({ ...field, alwaysQuoted }));
   const spelling = sampledSpelling(options, fields, sample, delimiter);
   const read = rowReader(fields, header?.cells.length ?? fields.length, spelling, options.schema);
   const headerLine = header && Buffer.from(head.block.bytes.subarray(header.start, header.end)).toString("latin1");

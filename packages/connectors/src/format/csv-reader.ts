@@ -12,6 +12,8 @@ export interface PlacedField extends Field {
   readonly cell: number;
   /** Added to the reason when a value does not fit. */
   readonly advice?: string;
+  /** The input quotes every cell, so "" is its way to write no value. Elsewhere "" is text of no length. */
+  readonly alwaysQuoted?: boolean;
 }
 
 /** The byte of a delimiter that a user gave. */
@@ -47,12 +49,13 @@ export function rowReader(
 const NO_MARK = -1;
 
 function cellReader(field: PlacedField, spelling: Spelling): (row: CsvRow) => unknown {
-  const { cell, type } = field;
+  const { cell, type, alwaysQuoted } = field;
   if (cell < 0) return () => null;
   const convert = converter(field, spelling, field.advice);
   const textOf = (row: CsvRow): string | null => {
     try {
-      return row.text(cell);
+      const text = row.text(cell);
+      return alwaysQuoted && text === "" ? null : text;
     } catch (error) {
       throw error instanceof BadValue ? new BadValue(`field ${field.name}: ${error.message}`) : error;
     }

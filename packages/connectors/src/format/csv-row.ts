@@ -67,6 +67,10 @@ export class CsvRow {
     return this.fault === undefined;
   }
 
+  allQuoted(): boolean {
+    return this.quoted.slice(0, this.length).every(Boolean);
+  }
+
   /** A cell's text, or null if it is empty and not even quoted. */
   text(cell: number): string | null {
     const text = this.block.text(this.starts[cell]!, this.ends[cell]!);
