@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { csv } from "./file-forms.fixture.js";
+import { csv, FORMS } from "./file-forms.fixture.js";
 import { runLab, saved } from "./run-lab.fixture.js";
 import { driverTotals, jsonLines, LABS, shuffled, taxiData } from "./taxi.fixture.js";
 
@@ -7,22 +7,22 @@ const { answer } = LABS["hourly-tips"];
 const large = taxiData(200_000, ["fares"]);
 const expected = jsonLines(answer(large));
 
-test.each([
-  ["aggregate", 1],
-  ["aggregate", 3],
-  ["aggregate", 5],
-  ["reduce", 3],
-  ["process", 5],
-])("200,000 fares, with %s at parallelism %i", async (method, parallelism) => {
-  expect((await runLab("hourly-tips", { count: 200_000, method }, { parallelism })).lines).toEqual(expected);
-});
+const METHODS = ["aggregate", "reduce", "process"];
 
-test("the same fares in any row order, from a file that is cut into splits", async () => {
-  const { lines } = await runLab("hourly-tips", saved({ fares: shuffled(large.fares) }, ["fares"], csv));
+test.each(METHODS.flatMap((method) => [1, 3, 5].map((parallelism) => [method, parallelism])))(
+  "200,000 fares, with %s at parallelism %i",
+  async (method, parallelism) => {
+    expect((await runLab("hourly-tips", { count: 200_000, method }, { parallelism })).lines).toEqual(expected);
+  },
+);
+
+test("the same fares in any row order, from a file that is cut into splits and has line breaks in quotes", async () => {
+  const { write } = FORMS["quoted line breaks"];
+  const { lines } = await runLab("hourly-tips", saved({ fares: shuffled(large.fares) }, ["fares"], write));
   expect(lines).toEqual(expected);
 });
 
-test.each(["aggregate", "reduce", "process"])("%s is exact to the cent, and breaks ties by id", async (method) => {
+test.each(METHODS)("%s is exact to the cent, and breaks ties by id", async (method) => {
   const fare = (driverId, tip) => ({ driverId, startTime: "2020-01-01 00:30", tip });
   const fares = [fare(9, 0.1), fare(9, 0.2), fare(4, 0.3), fare(7, 0.29), fare(7, 0.01)];
   const { text } = await runLab("hourly-tips", {

@@ -1,10 +1,10 @@
-import { readFileSync, renameSync, writeFileSync } from "node:fs";
+import { renameSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { InProcessCluster } from "#runtime/cluster";
+import { hasEnded, InProcessCluster } from "#runtime/cluster";
 import { scratch } from "../support/processes.js";
 import { csv, FORMS } from "./file-forms.fixture.js";
-import { labNamed, runLab, saved } from "./run-lab.fixture.js";
+import { labNamed, runLab, saved, shownOnPage } from "./run-lab.fixture.js";
 import { jsonLines, LABS, shuffled, taxiData, withheld } from "./taxi.fixture.js";
 
 const COUNT = 2000;
@@ -43,9 +43,8 @@ describe.each(Object.entries(LABS))("%s", (lab, { inputs, answer }) => {
   });
 
   test("prints what its page shows", async () => {
-    const page = readFileSync(new URL(`../../docs/labs/${lab}.md`, import.meta.url), "utf8");
-    const [, count, shown] = /^\$ npx millrace run \S+(?: --count (\d+))?\n([^`]+)/m.exec(page);
-    expect((await runLab(lab, { count, format: undefined })).lines).toEqual(shown.trimEnd().split("\n").sort());
+    const { count, lines } = shownOnPage(lab);
+    expect((await runLab(lab, { count, format: undefined })).lines).toEqual(lines);
   });
 });
 
@@ -59,32 +58,66 @@ test("a lab needs only the columns that it uses", async () => {
 });
 
 describe("--endless", () => {
-  async function startHourlyTips(options) {
+  async function start(lab, options) {
     const lines = [];
     const output = ({ kind, text }) => void (kind === "print" && lines.push(...text.trimEnd().split("\n")));
     const cluster = new InProcessCluster({ output });
     onTestFinished(() => cluster.close());
-    await cluster.submit(await labNamed("hourly-tips"), { options: { endless: true, format: "jsonl", ...options } });
-    return async (wanted) => {
+    const name = await cluster.submit(await labNamed(lab), { options: { endless: true, format: "jsonl", ...options } });
+    async function firstLines(wanted) {
       await vi.waitUntil(() => lines.length >= wanted, { timeout: 100_000 });
       return lines.slice(0, wanted).sort();
+    }
+    const { client } = cluster;
+    return {
+      firstLines,
+      lines,
+      until: (test) => client.until(name, test),
+      drain: () => client.call("stop", name, true),
     };
   }
+
+  /** The file is backdated, so that the watcher need not wait to see whether it is complete. */
+  function arrive(folder, name, records) {
+    const draft = join(folder, ".next");
+    writeFileSync(draft, csv(records));
+    utimesSync(draft, 1, 1);
+    renameSync(draft, join(folder, name));
+  }
+
   const hours = jsonLines(LABS["hourly-tips"].answer(data));
 
   test("goes on generating when the data's time has overtaken the clock", async () => {
     vi.useFakeTimers({ toFake: ["Date"], now: Date.UTC(2019, 0, 1), shouldAdvanceTime: true });
     onTestFinished(() => void vi.useRealTimers());
-    const firstLines = await startHourlyTips({ rate: 20_000 });
+    const { firstLines } = await start("hourly-tips", { rate: 20_000 });
     expect(await firstLines(10)).toEqual(hours.slice(0, 10));
   });
 
-  test("watches a folder", async () => {
+  test("long-rides keeps only the rides of the last hours", async () => {
+    const { until } = await start("long-rides", { rate: 100_000 });
+    const { steps, state } = await until(({ records, error }) => error || records.read > 200_000);
+    expect(state).toBe("running");
+    // Some 100,000 rides have passed. One entry left for each would show, whatever the subtasks' skew.
+    expect(steps.reduce((sum, step) => sum + step.stateEntries, 0)).toBeLessThan(50_000);
+  });
+
+  test.each(Object.entries(LABS))("%s reads files that come to a watched folder", async (lab, { inputs, answer }) => {
+    const folders = Object.fromEntries(inputs.map((input) => [input, scratch()]));
+    const { lines, until, drain } = await start(lab, { ...folders, outOfOrder: "1d" });
+    await until(({ state }) => state === "running");
+    for (const input of inputs) arrive(folders[input], "new.csv", excerpt[input]);
+    await until(({ records }) => records.read === inputs.flatMap((input) => excerpt[input]).length);
+    await drain();
+    await until(hasEnded);
+    expect(lines.sort()).toEqual(jsonLines(answer(excerpt)));
+  });
+
+  test("each new file moves time on", async () => {
     const folder = scratch();
-    const firstLines = await startHourlyTips({ fares: folder, outOfOrder: "0s" });
+    const { firstLines } = await start("hourly-tips", { fares: folder, outOfOrder: "0s" });
     for (const [hour, fares] of [data.fares.slice(0, 200), data.fares.slice(200, 400)].entries()) {
-      writeFileSync(join(folder, ".next"), csv(fares));
-      renameSync(join(folder, ".next"), join(folder, `${hour}.csv`));
+      arrive(folder, `${hour}.csv`, fares);
       expect(await firstLines(hour + 1)).toEqual(hours.slice(0, hour + 1));
     }
   });

@@ -1,10 +1,10 @@
 // The taxi labs through the built command.
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { TestCluster } from "../support/cluster.js";
 import { committedLines, millrace, ROOT, scratch } from "../support/processes.js";
 import { csv } from "./file-forms.fixture.js";
+import { starterOf } from "./run-lab.fixture.js";
 import { jsonLines, LABS, taxiData, withheld } from "./taxi.fixture.js";
 
 test("after kill -9 of a worker, every lab gives each result once and leaves no state", async () => {
@@ -53,8 +53,7 @@ test("--workers 0 gives the same 200,000 fares' answer", async () => {
 });
 
 test("a lab's page has a solution to start from, which lab check finds wanting", async () => {
-  const page = readFileSync(join(ROOT, "docs/labs/hourly-tips.md"), "utf8");
-  const cwd = scratch({ "mine.ts": /```ts\n(.*?)```/s.exec(page)[1], "empty.ts": "export const other = 1;" });
+  const cwd = scratch({ "mine.ts": starterOf("hourly-tips"), "empty.ts": "export const other = 1;" });
   const check = (file) => millrace(["lab", "check", "hourly-tips", file], { cwd });
 
   const wrong = await check("mine.ts");
