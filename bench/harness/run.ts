@@ -7,7 +7,8 @@ export interface Run {
   readonly count: number;
   readonly records: number;
   readonly checksum: string;
-  /** These three are of the steady span. */
+  /** These four are of the steady span. */
+  readonly endedAt: number;
   readonly seconds: number;
   readonly recordsPerSecond: number;
   readonly cores: number;
@@ -21,6 +22,7 @@ export function runOf(count: number, probe: ProbeLog, usage: Usage): Run {
     count,
     records: recordsInAll,
     checksum: probe.checksum(),
+    endedAt: to,
     seconds: (to - from) / 1000,
     recordsPerSecond,
     cores: usage.cores(from, to),

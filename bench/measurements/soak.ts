@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Client, hasEnded, type JobStatus } from "#runtime/cluster";
+import { Client, hasEnded } from "#runtime/cluster";
 import { connectNats } from "#runtime/nats";
 import { millrace } from "../harness/millrace.js";
 import { SCRATCH } from "../harness/scratch.js";
@@ -10,6 +10,7 @@ import { formatBytes, formatMs, formatRate } from "../report/format.js";
 import { type Measurement, say } from "./measurement.js";
 
 const JOB = "long-rides";
+const WORKERS = 3;
 const PERIODS = 20;
 const PERIOD_MS = 60_000;
 const RATE = 50_000;
@@ -30,31 +31,33 @@ export const soak: Measurement = {
   onRequest: true,
   async take({ scale }) {
     const store = join(SCRATCH, "soak");
-    const cluster = millrace(["cluster"], { workers: 3, "state-dir": store, json: true });
+    const cluster = millrace(["cluster"], { workers: WORKERS, "state-dir": store, json: true });
     await cluster.until("it was up", () => cluster.stdout.endsWith("}\n"));
     const { url, natsPid } = JSON.parse(cluster.stdout);
     await millrace(["submit", JOB], { endless: true, rate: RATE }, { NATS_URL: url }).succeeded();
     const ports = await connectNats({ url }, { name: "millrace soak" });
     const client = new Client(ports);
 
-    /** The job's status, once it has completed a checkpoint in an attempt later than the one given. */
-    const working = (after: number): Promise<JobStatus> =>
+    /** How things stand, once the job runs in an attempt later than the one given, and has a checkpoint from it. */
+    const working = (after: number) =>
       cluster.until("the job had taken a checkpoint", async () => {
         const status = await client.call("status", JOB);
         if (hasEnded(status)) throw new Error(`the job has ${status.state}: ${status.error}`);
         const saved = status.checkpoints.some(({ completedAt }) => completedAt > status.startedAt!);
-        return status.state === "running" && status.attempt > after && saved && status;
+        if (status.state !== "running" || status.halting || status.attempt <= after || !saved) return false;
+        const workers = (await client.call("workers")).filter(({ id }) => status.workers.includes(id));
+        return workers.length === WORKERS && { status, workers };
       });
 
     const rows: string[][] = [];
     try {
-      let { attempt } = await working(-1);
+      const spared = (await working(-1)).workers.slice(1).map(({ id }) => id);
       const began = Date.now();
-      const survivors = (await client.call("workers")).slice(0, 2).map(({ id }) => id);
+      let killedIn = -1;
       say(COLUMNS.join(" | "));
       for (let period = 1; period <= PERIODS; period++) {
         await sleep(Math.max(0, began + period * PERIOD_MS * scale - Date.now()));
-        const [status, workers] = await Promise.all([client.call("status", JOB), client.call("workers")]);
+        const { status, workers } = await working(killedIn);
         const entries = status.steps.reduce((sum, { stateEntries }) => sum + stateEntries, 0);
         const largest = Math.max(...workers.map(({ pid }) => residentBytes(pid)));
         const bytes = [largest, residentBytes(cluster.child.pid!), residentBytes(natsPid), bytesIn(store)];
@@ -62,12 +65,10 @@ export const soak: Measurement = {
         rows.push([formatMs(Date.now() - began), ...counts, ...bytes.map(formatBytes)]);
         say(rows.at(-1)!.join(" | "));
 
-        // A new worker may have been given no share of the job yet, and killing it would then restart nothing.
-        const busy = workers.filter(({ jobs }) => jobs.length > 0);
-        const victim = busy.findLast(({ id }) => !survivors.includes(id)) ?? busy.at(-1)!;
-        process.kill(victim.pid, "SIGKILL");
-        ({ attempt } = await working(Math.max(attempt, status.attempt)));
+        killedIn = status.attempt;
+        process.kill(workers.find(({ id }) => !spared.includes(id))!.pid, "SIGKILL");
       }
+      await working(killedIn);
     } finally {
       await ports.close();
     }

@@ -11,11 +11,12 @@ if (!isMainThread) {
   session.post("Profiler.enable");
   session.post("Profiler.start");
   process.on("exit", () => {
+    const endedAt = Date.now();
     // A session with one's own thread answers before `post` returns.
     session.post("Profiler.stop", (error, result) => {
       if (error) throw error;
       const file = join(process.env.BENCH_PROFILE_FOLDER, `worker-${process.pid}-${threadId}.cpuprofile`);
-      writeFileSync(file, JSON.stringify(result.profile));
+      writeFileSync(file, JSON.stringify({ ...result.profile, endedAt }));
     });
   });
 }
