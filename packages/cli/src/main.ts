@@ -3,6 +3,7 @@ import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { UsageError } from "#runtime/errors";
 import { failureOf } from "#runtime/failure";
+import { addInitCommand } from "./commands/init.js";
 import { addJobCommands } from "./commands/job.js";
 import { addLabCommands } from "./commands/lab.js";
 import { addLookCommands } from "./commands/look.js";
@@ -16,6 +17,7 @@ const program = new Command("millrace")
   .enablePositionalOptions()
   .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, "millrace:")) })
   .exitOverride();
+addInitCommand(program);
 addJobCommands(program);
 addServeCommands(program);
 addLookCommands(program);

@@ -105,7 +105,32 @@ export const jobMemoryOption = (): Option =>
     wholeNumber(16, 1_000_000),
   );
 
-export interface LocalFlags extends TimingFlags {
+export interface HttpFlags {
+  readonly http?: string;
+  readonly httpTokenFile?: string;
+  readonly httpHosts?: string;
+  readonly savepointDir?: string;
+}
+
+export function httpOptions(defaults: { address: string; savepointDir: string }): Option[] {
+  return [
+    new Option(
+      "--http <[host:]port>",
+      `serve the dashboard, API, metrics and probes there (default: ${defaults.address})`,
+    ),
+    new Option(
+      "--http-token-file <file>",
+      "the token that requests must carry; needed beyond loopback (default: $MILLRACE_HTTP_TOKEN)",
+    ),
+    new Option("--http-hosts <names>", "more host names to answer to, joined by commas").env("MILLRACE_HTTP_HOSTS"),
+    new Option(
+      "--savepoint-dir <folder>",
+      `where savepoints asked for over HTTP go (default: ${defaults.savepointDir})`,
+    ),
+  ].map((option) => option.helpGroup("HTTP:"));
+}
+
+export interface LocalFlags extends TimingFlags, HttpFlags {
   readonly workers?: number;
   readonly stateDir?: string;
   readonly jobMemory?: number;
@@ -117,5 +142,6 @@ export function localOptions(workersHelp: string): Option[] {
     new Option("--state-dir <folder>", "keep checkpoints there, so that the same command resumes"),
     jobMemoryOption(),
     ...timingOptions(),
+    ...httpOptions({ address: "8081, or any free port", savepointDir: "savepoints" }),
   ];
 }

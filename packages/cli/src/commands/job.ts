@@ -12,7 +12,9 @@ import {
   parallelismOption,
 } from "./flags.js";
 
-export interface RunFlags extends JobFlags, LocalFlags {}
+export interface RunFlags extends JobFlags, LocalFlags {
+  readonly ui?: boolean;
+}
 
 export interface SubmitFlags extends JobFlags, NatsFlags {
   readonly wait?: boolean;
@@ -24,6 +26,7 @@ export function addJobCommands(program: Command): void {
     () => [
       ...jobOptions(),
       jsonOption("end with the job's status as a line of JSON on stderr"),
+      new Option("--ui", "serve the dashboard while the job runs"),
       ...localOptions("worker processes, or 0 to run in this one (default: the parallelism)"),
     ],
     async (invocation) => (await import("../local/run.js")).run(invocation),

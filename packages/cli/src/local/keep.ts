@@ -13,13 +13,14 @@ export async function keepCluster(flags: ClusterFlags): Promise<void> {
   const binary = await findNatsServer(note);
   if (!binary) throw new UsageError(`a cluster needs NATS, and ${NO_SERVER}`);
   const { workers = 3 } = flags;
-  const cluster = new LocalCluster({ ...flags, workers, binary, log: processLog("manager") });
+  const cluster = new LocalCluster({ ...flags, workers, binary, ui: true, log: processLog("manager") });
   const interruption = interrupted();
   try {
     await cluster.start();
     const { url, pid } = cluster.server!;
-    if (flags.json) await emitJson({ url, natsPid: pid });
+    if (flags.json) await emitJson({ url, natsPid: pid, http: cluster.http!.url });
     else {
+      note(`The dashboard is at ${cluster.http!.url}`);
       note(`A cluster of ${count(workers, "worker")} is up until Ctrl-C. To use it from another terminal:`);
       await emit(`export NATS_URL=${url}\n`);
     }

@@ -4,6 +4,7 @@ import { ClusterError } from "#runtime/errors";
 import { connectNats, type NatsServer, startNatsServer } from "#runtime/nats";
 import { InlineHost, type Loader } from "#runtime/worker/host";
 import { type LocalFlags, timingOf } from "../commands/flags.js";
+import type { ManagerServer } from "../http/manager-server.js";
 import { lockStateDir } from "./state-dir.js";
 import { WorkerPool } from "./worker-pool.js";
 
@@ -13,6 +14,8 @@ export interface LocalSettings extends LocalFlags, Pick<ManagerSettings, "output
   /** The nats-server to start. Without one, everything is kept in memory, and there can be no processes. */
   readonly binary: string | undefined;
   readonly port?: number;
+  /** Serve the dashboard and the API. */
+  readonly ui?: boolean;
   /** Makes this process a worker too. */
   readonly loader?: Loader;
 }
@@ -25,6 +28,7 @@ export class LocalCluster {
   /** Rejects if a part is lost that cannot be replaced. */
   readonly broken: Promise<never>;
   server: NatsServer | undefined;
+  http: ManagerServer | undefined;
   client!: Client;
   private break!: (error: Error) => void;
   private readonly closers: (() => unknown)[] = [];
@@ -39,8 +43,10 @@ export class LocalCluster {
   /** Resolves when every worker has joined. Call `close` whether or not it succeeds. */
   async start(): Promise<void> {
     const { binary, workers, loader, output, log, holdStoredJobs } = this.settings;
+    if (this.settings.ui) await this.startHttp();
     const ports = binary === undefined ? memoryPorts() : await this.startProcesses(binary);
     const manager = new Manager(ports, { id: uuid(), timing: timingOf(this.settings), output, log, holdStoredJobs });
+    this.http?.attach(ports, manager);
     if (loader) {
       const worker = new Worker(ports, uuid(), () => new InlineHost(ports, loader));
       this.closers.push(() => Promise.race([worker.close(), new Promise((done) => setTimeout(done, CLOSE_MS))]));
@@ -52,7 +58,17 @@ export class LocalCluster {
   }
 
   async close(): Promise<void> {
+    this.http?.close();
     for (const close of this.closers.splice(0).reverse()) await close();
+  }
+
+  private async startHttp(): Promise<void> {
+    const [{ serveManagerHttp }, { httpSettingsOf }] = await Promise.all([
+      import("../http/manager-server.js"),
+      import("../http/settings.js"),
+    ]);
+    const { savepointDir = "savepoints", log } = this.settings;
+    this.http = await serveManagerHttp(httpSettingsOf({ ...this.settings, savepointDir }), log);
   }
 
   private async startProcesses(binary: string): Promise<Ports> {

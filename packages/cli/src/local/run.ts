@@ -28,12 +28,14 @@ export async function run(invocation: Invocation<RunFlags>): Promise<void> {
 
   const { output, outputFailed } = terminalOutput();
   const loader = workers === 0 ? async () => definition : undefined;
-  const cluster = new LocalCluster({ ...flags, workers, binary, loader, output, holdStoredJobs: true });
+  const ui = flags.ui || flags.http !== undefined;
+  const cluster = new LocalCluster({ ...flags, ui, workers, binary, loader, output, holdStoredJobs: true });
   const interruption = interrupted();
   const progress = new Progress();
   try {
     await cluster.start();
-    const { client } = cluster;
+    const { client, http } = cluster;
+    if (http) note(`The dashboard is at ${http.url} until the job ends`);
     const result = await client.submit(job, bundle, uuid());
     if (result === "resumed") note(`${job.name} resumes from its last checkpoint in ${flags.stateDir}`);
     if (result === "finished before") {

@@ -1,4 +1,5 @@
 import { v7 as uuid } from "uuid";
+import type { Log } from "#runtime/cluster";
 import { connectNats } from "#runtime/ports/nats/connect";
 import { ThreadHost } from "#runtime/worker/thread-host";
 import { Worker } from "#runtime/worker/worker";
@@ -19,6 +20,8 @@ export async function serveWorker(flags: WorkerFlags): Promise<void> {
   const log = parentUrl ? () => {} : processLog("worker");
   const orphaned = parentUrl ? parentGone() : new Promise<void>(() => {});
   const address = parentUrl ? { url: parentUrl } : addressOf(flags);
+  let hindrance = (): string | undefined => "not yet connected to NATS";
+  if (flags.http !== undefined) await serveProbes(flags.http, () => hindrance(), log);
   log("info", "connecting to NATS");
   const ports = await connectNats(address, { name: "millrace worker", patienceMs: START_PATIENCE_MS });
 
@@ -28,7 +31,9 @@ export async function serveWorker(flags: WorkerFlags): Promise<void> {
     heapLimitMb: flags.jobMemory,
   };
   const worker = new Worker(ports, uuid(), (crashed) => new ThreadHost(thread, crashed));
+  hindrance = () => (worker.managed ? undefined : "no manager is in touch");
   const handedOver = interrupted().then(() => {
+    hindrance = () => "handing its jobs over";
     log("info", "handing its jobs over");
     return worker.leave(flags.handoverTimeout ?? HANDOVER_MS);
   });
@@ -40,6 +45,17 @@ export async function serveWorker(flags: WorkerFlags): Promise<void> {
     await ports.close();
   }
   log("info", "stopped");
+}
+
+/** They tell nothing of any job, so they need no token on any address. They are served until the process ends. */
+async function serveProbes(address: string, hindrance: () => string | undefined, log: Log): Promise<void> {
+  const [{ serveHttp }, { parseAddress }, { probeRoutes }] = await Promise.all([
+    import("../http/server.js"),
+    import("../http/settings.js"),
+    import("../http/probes.js"),
+  ]);
+  const { url } = await serveHttp(parseAddress(address), probeRoutes(hindrance), log);
+  log("info", "serving HTTP", { url });
 }
 
 /** The kernel closes our stdin when the command that started us ends, even by kill -9. */
