@@ -221,6 +221,18 @@ describe("pre-aggregation", () => {
     expect(await shuffled((n) => n % 10)).toEqual({ merges: 0, total: 40_000 });
   });
 
+  test.each([0, 20])("makes nothing late when an input wakes behind the watermark (lateness %d)", async (lateness) => {
+    const job = await harness((busy, quiet) =>
+      busy
+        .union(quiet)
+        .windowAll(tumbling(10), { allowedLateness: lateness })
+        .aggregate(count(), (value) => [value]),
+    );
+    const two = { input: 1, batch: [7, 8].map((time) => ({ value: time, time })) };
+    await job.play([{ input: 1, idle: true }, { watermark: 5 }, two, { watermark: 9 }, two]);
+    expect([job.output, job.counter("late")]).toEqual(lateness === 0 ? [[2], 2] : [[2, 3, 4], 0]);
+  });
+
   test("turns itself off when it saves little", async () => {
     // In each window 1,000 keys come twice. The trial ends with the second window, so only the last two have merges.
     expect(await shuffled((n) => n % 9000)).toEqual({ merges: 2000, total: 40_000 });

@@ -38,7 +38,13 @@ export function partialIntake({ merge }: Fold): Intake {
   };
 }
 
-/** Aggregates before the shuffle, so that less crosses it. It holds nothing across a barrier, and so has no state. */
+/**
+ * Aggregates before the shuffle, so that less crosses it. It holds nothing across a barrier, and so has no state.
+ *
+ * It may hold a pane until its own watermark closes it, because the window waits for that watermark. Once the subtask
+ * has been idle the window may not be waiting, and nothing says when it is again. From then on, what a batch brought
+ * leaves with that batch.
+ */
 export class Combiner implements Operator {
   private readonly output: Output<Partial>;
   /** By the pane's end. */
@@ -49,11 +55,13 @@ export class Combiner implements Operator {
   private trialRecords = 0;
   private trialPartials = 0;
   private restingFor = 0;
+  private awaited = true;
 
   constructor(
     context: OperatorContext,
     private readonly assigner: WindowAssigner,
     private readonly intake: Intake,
+    private readonly latenessMs: number,
   ) {
     this.output = context.output();
   }
@@ -61,7 +69,7 @@ export class Combiner implements Operator {
   records(batch: Batch): void {
     if (this.restingFor > 0) this.passOn(batch);
     else this.combine(batch);
-    if (this.held >= MOST_PARTIALS) this.flush();
+    if (this.held >= MOST_PARTIALS || !this.awaited) this.flush();
   }
 
   watermark(time: number): void {
@@ -71,6 +79,12 @@ export class Combiner implements Operator {
 
   flush(): void {
     this.emitTo(Number.POSITIVE_INFINITY);
+  }
+
+  idle(): void {
+    this.awaited = false;
+    // A window that has fired must fire again for each record, which it cannot do for a partial of several.
+    if (this.latenessMs > 0) this.restingFor = Number.POSITIVE_INFINITY;
   }
 
   private passOn({ values, times }: Batch): void {
@@ -147,7 +161,7 @@ export class Combiner implements Operator {
     const worthwhile = this.trialPartials <= this.trialRecords * WORTHWHILE_RATIO;
     this.trialRecords = this.trialPartials = 0;
     if (worthwhile) return;
-    this.restingFor = REST_RECORDS;
+    this.restingFor = Math.max(this.restingFor, REST_RECORDS);
     // What is still held must leave first, or later records would overtake it.
     this.flush();
   }

@@ -97,7 +97,7 @@ export function addWindowStep(plan: Plan, windowing: Windowing, fold: Fold, then
           id: `${placement.id}_combine${index === 0 ? "" : `-${index + 1}`}`,
           name: `${placement.name} (pre-aggregate)`,
           inputs: [{ ...edge, routing: { kind: "forward" } }],
-          create: (context) => new Combiner(context, aligned, records),
+          create: (context) => new Combiner(context, aligned, records, latenessMs),
         }),
       );
       const routing = { kind: "key", keyOf: partials.keyOf } as const;

@@ -31,6 +31,12 @@ export interface Operator<In = unknown> {
   /** Emits whatever was kept only for speed. Called before a barrier, before going idle and at the end of input. */
   flush?(): void;
 
+  /**
+   * The subtask is going idle. From now on the steps after it may be ahead of its watermark, even once
+   * it has woken, so a record that it holds back may become late.
+   */
+  idle?(): void;
+
   /** While this is true the task takes no input. It is asked again after each mail. */
   busy?(): boolean;
 

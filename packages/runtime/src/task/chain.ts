@@ -66,6 +66,11 @@ export class Chain {
     for (const station of this.stations) station.guarded(() => station.operator.flush?.());
   }
 
+  goIdle(): void {
+    this.flush();
+    for (const station of this.stations) station.guarded(() => station.operator.idle?.());
+  }
+
   /** Ends the operators one after another. Returns false while one has more to do. */
   finish(): boolean {
     for (; this.finished < this.stations.length; this.finished++) {

@@ -86,7 +86,7 @@ export class Task {
 
     if (this.goingIdle && !chain.holding) {
       this.goingIdle = false;
-      chain.flush();
+      chain.goIdle();
       this.send(parts, { kind: "idle" });
     }
     if (this.phase === "ending" && !chain.head.congested) {
