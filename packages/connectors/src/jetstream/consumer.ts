@@ -46,20 +46,22 @@ export class PullConsumer {
   private wake: (() => void) | undefined;
 
   static async create(session: Session, stream: string, from: Partial<ConsumerConfig>): Promise<PullConsumer> {
-    const { name } = await session.manager.consumers.add(stream, {
+    const { name, delivered } = await session.manager.consumers.add(stream, {
       ...from,
       ack_policy: session.nats.AckPolicy.None,
       inactive_threshold: FORGET_AFTER_MS * NANOS_PER_MS,
       mem_storage: true,
       num_replicas: 1,
     });
-    return new PullConsumer(session, stream, name);
+    return new PullConsumer(session, stream, name, delivered.stream_seq + 1);
   }
 
   private constructor(
     readonly session: Session,
     private readonly stream: string,
     private readonly name: string,
+    /** The sequence at which the server began to look. */
+    readonly start: number,
   ) {
     this.inbox = session.nats.createInbox();
     const callback = (error: Error | null, message: Msg) => (error ? this.fail(error) : this.receive(message));
@@ -79,13 +81,6 @@ export class PullConsumer {
     }
     if (this.failure) throw this.failure;
     return this.queue.splice(0, limit);
-  }
-
-  /** True if the server has nothing more for this consumer, and all that it sent has been taken. */
-  async drained(): Promise<boolean> {
-    const info = await this.session.manager.consumers.info(this.stream, this.name);
-    if (info.delivered.consumer_seq > this.received) throw new Error("messages were lost on the way");
-    return info.num_pending === 0 && this.queue.length === 0;
   }
 
   /** Spares the server the wait for FORGET_AFTER_MS. Nothing depends on it. */

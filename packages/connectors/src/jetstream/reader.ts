@@ -4,7 +4,10 @@ import { Link, type Server } from "../remote/link.js";
 import { MessageDecoder, reportLoss } from "../remote/messages.js";
 import { type Delivery, PullConsumer } from "./consumer.js";
 import type { JetStreamMessage, JetStreamSourceOptions } from "./options.js";
-import { type Session, streamInfo } from "./server.js";
+import { API_ERROR, type Session, streamInfo, unless } from "./server.js";
+
+/** A consumer is replaced after this many pulls in a row that bring nothing although the stream has more. */
+const FRUITLESS_PULLS = 3;
 
 /** One subject filter of a stream, with its bounds as they were when the run began. */
 export interface StreamSplit extends Split {
@@ -23,8 +26,6 @@ export class StreamReader<Value, T> implements SplitReader<T, NextSequence> {
   private readonly link: Link<Session>;
   private readonly decoder: MessageDecoder<Value, T, JetStreamMessage>;
   private consumer: PullConsumer | undefined;
-  /** The stream's last sequence, as seen before the open pull began. */
-  private lastSeen = 0;
 
   constructor(
     server: Server<Session>,
@@ -41,6 +42,8 @@ export class StreamReader<Value, T> implements SplitReader<T, NextSequence> {
     const doing = `read the stream "${this.options.stream}"`;
     const deliveries = this.ended() ? [] : await this.link.run(doing, (session) => this.fetch(session, limit));
     for (const delivery of deliveries) {
+      // A consumer on a replica that is behind may start before the sequence that it was asked for.
+      if (delivery.sequence < (this.next ?? 0)) continue;
       if (delivery.sequence >= this.split.end || delivery.timestamp >= this.split.endMs) {
         this.next = this.split.end;
         break;
@@ -65,20 +68,27 @@ export class StreamReader<Value, T> implements SplitReader<T, NextSequence> {
   /** The next messages; none only if the server confirms that there are none. */
   private async fetch(session: Session, limit: number): Promise<Delivery[]> {
     if (this.consumer?.session !== session) this.consumer = await this.subscribe(session);
-    for (;;) {
+    for (let pulls = 0; pulls < FRUITLESS_PULLS; pulls++) {
       const deliveries = await this.consumer.take(limit);
       if (deliveries.length > 0) {
         await this.checkGaps(session, deliveries);
         return deliveries;
       }
-      if (!(await this.consumer.drained())) continue;
-      const { state } = await streamInfo(session, this.options.stream);
-      this.checkRetained(this.next, state.first_seq);
-      // Keeping up with messages on other subjects means that their expiry is not mistaken for a loss.
-      this.next = Math.max(this.next ?? 1, this.lastSeen + 1, state.first_seq);
-      this.lastSeen = state.last_seq;
-      return [];
+      if (await this.caughtUp(session, this.next ?? this.consumer.start)) return [];
     }
+    throw new Error("the consumer does not deliver what the stream holds");
+  }
+
+  /** Asks the stream's leader, since a consumer may have lost its last messages, or sit on a replica that is cut off. */
+  private async caughtUp(session: Session, unread: number): Promise<boolean> {
+    const { stream } = this.options;
+    const { last_seq } = (await streamInfo(session, stream)).state;
+    const query = { seq: unread, next_by_subj: this.split.filter ?? ">" };
+    if (await unless(API_ERROR.noMessage, session.manager.streams.getMessage(stream, query))) return false;
+    this.checkRetained(this.next, (await streamInfo(session, stream)).state.first_seq);
+    // Keeping up with messages on other subjects means that their expiry is not mistaken for a loss.
+    this.next = Math.max(unread, last_seq + 1);
+    return true;
   }
 
   private async subscribe(session: Session): Promise<PullConsumer> {
@@ -89,7 +99,6 @@ export class StreamReader<Value, T> implements SplitReader<T, NextSequence> {
       reportLoss(onDataLoss, this.context, loss);
       this.next = Math.max(1, state.first_seq);
     }
-    this.lastSeen = state.last_seq;
     const { DeliverPolicy } = session.nats;
     let from: Partial<ConsumerConfig> = { deliver_policy: DeliverPolicy.All };
     if (this.next !== null) {
@@ -104,11 +113,11 @@ export class StreamReader<Value, T> implements SplitReader<T, NextSequence> {
   private async checkGaps(session: Session, deliveries: readonly Delivery[]): Promise<void> {
     let expected = this.next ?? deliveries[0].sequence;
     for (const { sequence } of deliveries) {
-      if (sequence !== expected) {
+      if (sequence > expected) {
         this.checkRetained(expected, (await streamInfo(session, this.options.stream)).state.first_seq);
         return;
       }
-      expected++;
+      if (sequence === expected) expected++;
     }
   }
 

@@ -91,6 +91,8 @@ export async function unless<Result>(code: number, request: Promise<Result>): Pr
 
 export async function streamInfo(session: Session, stream: string): Promise<StreamInfo> {
   const info = await unless(API_ERROR.noStream, session.manager.streams.info(stream));
-  if (info) return info;
-  throw new FatalError(`JetStream has no stream "${stream}"; create it, or correct the name`);
+  if (!info) throw new FatalError(`JetStream has no stream "${stream}"; create it, or correct the name`);
+  // During an election any replica answers, and it may be behind.
+  if (info.config.num_replicas > 1 && !info.cluster?.leader) throw new Error("the stream has no leader");
+  return info;
 }
