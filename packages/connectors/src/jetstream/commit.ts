@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import type { KV } from "nats";
 import type { CommitId, SubtaskContext } from "#runtime";
 import { markerName, requireVersion } from "../remote/pending.js";
+import { conditionsFor } from "./conditions.js";
 import { type Messages, publish, WINDOW_MESSAGES, windowLength } from "./publish.js";
 import { API_ERROR, type Session, streamInfo, unless } from "./server.js";
 
@@ -32,10 +33,10 @@ export interface CommitTarget extends Pick<SubtaskContext, "warn"> {
 /**
  * Publishes a checkpoint's messages exactly once, however many committers try and wherever they stop.
  *
- * A committer first claims a stretch of sequences in the marker, by compare-and-set. Each message then names its
- * sequence and its predecessor as conditions, so it can land in one place only, and a stretch fills from the front
- * with no holes. Anyone may therefore send a claimed stretch again at any time. The claim is replaced only when it
- * can never change again: it is full, or another publisher has taken its next sequence.
+ * A committer first claims a stretch of sequences in the marker, by compare-and-set. The messages then carry
+ * conditions, so that each can land in one place only, and a stretch fills from the front with no holes. Anyone may
+ * therefore send a claimed stretch again at any time. The claim is replaced only when it can never change again: it
+ * is full, or another publisher has taken its next sequence.
  */
 export class Commit {
   private readonly name: string;
@@ -79,22 +80,29 @@ export class Commit {
   }
 
   /** Sends a claim's messages from number `filled` on. Returns how many of the claim are now known to be stored. */
-  private async send(claim: Marker, filled: number): Promise<number> {
-    const start = claim.published + filled;
-    // Ids are new for every try, so that the server's duplicate window plays no part.
-    const nonce = randomBytes(6).toString("base64url");
-    const stored = await publish(
-      this.target.session,
-      this.messages,
-      start,
-      claim.claimed - filled,
-      (headers, index) => {
-        headers.append("Nats-Msg-Id", this.idPrefix(index) + nonce);
-        headers.append("Nats-Expected-Last-Sequence", String(claim.after + index - claim.published));
-        if (index > start) headers.append("Nats-Expected-Last-Msg-Id", this.idPrefix(index - 1) + nonce);
-      },
-    );
-    return filled + stored;
+  private async send(claim: Marker, known: number): Promise<number> {
+    const { session, stream } = this.target;
+    const conditions = conditionsFor((await streamInfo(session, stream)).config);
+    let filled = known;
+    while (filled < claim.claimed) {
+      const start = claim.published + filled;
+      const count = Math.min(conditions.longestBurst, claim.claimed - filled);
+      // Ids are new for every try, so that the server's duplicate window plays no part.
+      const nonce = randomBytes(6).toString("base64url");
+      const burst = {
+        nonce,
+        after: claim.after + filled,
+        count,
+        idOf: (place: number) => this.idPrefix(start + place) + nonce,
+      };
+      const taken = await publish(session, this.messages, start, count, (headers, index) => {
+        headers.append("Nats-Msg-Id", burst.idOf(index - start));
+        conditions.stamp(headers, burst, index - start);
+      });
+      if (taken < count) return conditions.atomic ? filled : filled + taken;
+      filled += count;
+    }
+    return filled;
   }
 
   /** Fills a claim as far as it can ever be filled, and returns how far that is. `known` of it is stored already. */

@@ -11,6 +11,10 @@ const CONFLICTS: readonly number[] = [
   API_ERROR.wrongLastSequenceInCluster,
 ];
 
+interface Ack {
+  readonly error?: { readonly err_code: number; readonly description: string };
+}
+
 /** Encoded messages, as parallel lists. */
 export interface Messages {
   readonly subjects: string[];
@@ -29,7 +33,7 @@ export function windowLength(messages: Messages, start: number, most: number): n
 }
 
 /**
- * Publishes `count` messages from `start` on without waiting in between, and returns how many the stream stored.
+ * Publishes `count` messages from `start` on without waiting in between, and returns how many the stream took.
  * The others failed a condition that `stamp` put in their headers. Any other refusal is thrown.
  */
 export function publish(
@@ -50,8 +54,9 @@ export function publish(
       else resolve(stored);
     };
     const receive = (ack: Msg): void => {
-      if (ack.data.length === 0) throw new Error("the stream is not answering");
-      const { error } = ack.json<{ error?: { err_code: number; description: string } }>();
+      if (ack.headers?.hasError) throw new Error("the stream is not answering");
+      // A message of an atomic batch is acknowledged with no text, unless it is the last.
+      const { error }: Ack = ack.data.length === 0 ? {} : ack.json();
       if (!error) stored++;
       else if (!CONFLICTS.includes(error.err_code))
         throw Object.assign(new Error(error.description), { api_error: error });

@@ -27,11 +27,10 @@ export function jetstreamSink<T>(options: JetStreamSinkOptions<T>): Sink<T> {
   async function prepareStream(session: Session): Promise<Outbox<T>> {
     const { streams } = session.manager;
     if (options.create && !(await unless(API_ERROR.noStream, streams.info(stream)))) {
-      await streams.add({
-        name: stream,
-        subjects: [...options.create.subjects],
-        num_replicas: options.create.replicas ?? 1,
-      });
+      const { subjects, replicas = 1 } = options.create;
+      // Servers from before atomic batches ignore the setting.
+      const batches = replicas > 1 && { allow_atomic: true };
+      await streams.add({ name: stream, subjects: [...subjects], num_replicas: replicas, ...batches });
     }
     const { config } = await streamInfo(session, stream);
     if (config.no_ack || !config.subjects?.length) {
