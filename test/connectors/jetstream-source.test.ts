@@ -41,6 +41,12 @@ test("resumes after a saved position, and follows new messages", async () => {
   expect((await resumed.take(10)).values).toEqual(range(100, 110));
 });
 
+test("refuses a position that a later release saved", async () => {
+  const source = (await numbers(1)).source();
+  const [split] = await listSplits(source);
+  await expect(openReader(source, { ...split, version: 2 }, 1)).rejects.toThrow("has format 2");
+});
+
 test("starts and ends at a sequence, a time or the latest message", async () => {
   const { source, add } = await numbers(10);
   const [live, bounded] = [source({ start: "latest" }), source({ end: "latest" })];

@@ -158,6 +158,15 @@ export function serverSinkContract(newTarget) {
       await holds(30);
     });
 
+    test("refuse output in a later release's format, and leave it for that release", async () => {
+      const { open, holds } = await begin(newTarget);
+      const { prepare, commit } = await open();
+      const { pending, id } = await prepare(1, rows(0, 10));
+      await expect(commit({ pending: { ...pending, version: 2 }, id })).rejects.toThrow("has format 2");
+      await commit({ pending, id });
+      await holds(10);
+    });
+
     test("ask for a checkpoint before the held output grows without bound", async () => {
       const { open, read } = await begin(newTarget);
       const { writer, write, prepare, commit } = await open();

@@ -44,6 +44,12 @@ test("resumes from the middle of a batch, and follows new messages through a cra
   expect((await rest).values).toEqual(range(100, 110));
 });
 
+test("refuses a position that a later release saved", async () => {
+  const source = (await numbers(1)).source();
+  const [split] = await listSplits(source);
+  await expect(openReader(source, { ...split, version: 2 }, 1)).rejects.toThrow("has format 2");
+});
+
 test("starts and ends at an offset, a time or the latest message", async () => {
   const { source, add } = await numbers(10);
   const [live, bounded] = [source({ start: "latest" }), source({ end: "latest" })];

@@ -11,6 +11,8 @@ const FRUITLESS_PULLS = 3;
 
 /** One subject filter of a stream, with its bounds as they were when the run began. */
 export interface StreamSplit extends Split {
+  /** Of the split and of its position, as checkpoints hold them. */
+  readonly version: 1;
   readonly filter: string | undefined;
   readonly start: NextSequence;
   readonly startMs: number | undefined;

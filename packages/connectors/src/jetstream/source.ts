@@ -1,6 +1,7 @@
 import { FatalError, type Source, UsageError } from "#runtime";
 import { probe, visit } from "../remote/link.js";
 import { boundTime } from "../remote/messages.js";
+import { requireVersion } from "../remote/pending.js";
 import type { JetStreamSourceOptions } from "./options.js";
 import { type NextSequence, StreamReader, type StreamSplit } from "./reader.js";
 import { jetstreamServer, type Session, streamInfo } from "./server.js";
@@ -28,6 +29,7 @@ export function jetstreamSource<Value = unknown, T = Value>(options: JetStreamSo
       throw new FatalError(`the stream "${stream}" holds ${config.subjects.join(", ")}, and nothing on ${stray}`);
     const latest = state.last_seq + 1;
     return (subjects ?? [undefined]).map((filter, slot) => ({
+      version: 1,
       id: `${stream}/${filter ?? ">"}`,
       slot,
       filter,
@@ -44,7 +46,10 @@ export function jetstreamSource<Value = unknown, T = Value>(options: JetStreamSo
     timed: true,
     check: () => probe(server, doing, list),
     splits: (context) => visit(server, context, doing, list),
-    open: (split, position, context) => new StreamReader(server, options, split, position ?? split.start, context),
+    open(split, position, context) {
+      requireVersion(split, 1, "the JetStream position in the checkpoint");
+      return new StreamReader(server, options, split, position ?? split.start, context);
+    },
   };
   return source;
 }

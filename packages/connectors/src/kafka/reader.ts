@@ -13,6 +13,8 @@ const CHUNK_BYTES = 4 * 1024 * 1024;
 
 /** A partition, with its bounds as they were when it was found. */
 export interface PartitionSplit extends Split, TopicPartition {
+  /** Of the split and of its position, as checkpoints hold them. */
+  readonly version: 1;
   readonly start: NextOffset;
   /** The first offset that is not read; Infinity for none. */
   readonly end: number;

@@ -1,6 +1,7 @@
 import { FatalError, hashKey, type Source, type SubtaskContext, toMillis, UsageError } from "#runtime";
 import { probe, visit } from "../remote/link.js";
 import { boundTime } from "../remote/messages.js";
+import { requireVersion } from "../remote/pending.js";
 import type { Cluster, TopicPartition } from "./cluster.js";
 import { groupOffset, LATEST, offsetAt } from "./offsets.js";
 import type { KafkaBound, KafkaSourceOptions } from "./options.js";
@@ -42,6 +43,7 @@ export function kafkaSource<Value = unknown, T = Value>(options: KafkaSourceOpti
   async function list(cluster: Cluster, context: SubtaskContext, resumed: boolean): Promise<PartitionSplit[]> {
     const group = groupOf(options, context);
     const splitOf = async (where: TopicPartition): Promise<PartitionSplit> => ({
+      version: 1,
       ...where,
       id: `${where.topic}/${where.partition}`,
       slot: (names?.indexOf(where.topic) ?? hashKey(where.topic) >>> 16) + where.partition,
@@ -59,7 +61,10 @@ export function kafkaSource<Value = unknown, T = Value>(options: KafkaSourceOpti
     discoverEveryMs: end === undefined && discoverEveryMs > 0 ? discoverEveryMs : undefined,
     check: () => probe(server, doing, partitions),
     splits: (context, again = false) => visit(server, context, doing, (cluster) => list(cluster, context, again)),
-    open: (split, position, context) => new PartitionReader(server, options, split, position ?? split.start, context),
+    open(split, position, context) {
+      requireVersion(split, 1, "the Kafka position in the checkpoint");
+      return new PartitionReader(server, options, split, position ?? split.start, context);
+    },
   };
   return source;
 }

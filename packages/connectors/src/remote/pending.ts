@@ -4,7 +4,7 @@ import { type CommitId, FatalError } from "#runtime";
 /** A sink that holds this much output asks for a checkpoint, and takes no more until it gets one. */
 export const HELD_BYTES = 8 * 1024 * 1024;
 
-/** Refuses output in a checkpoint, or a marker in a target, that a later release wrote. */
+/** Refuses a position or output in a checkpoint, or a marker in a target, that a later release wrote. */
 export function requireVersion(stored: { readonly version: unknown }, known: number, what: string): void {
   if (stored.version === known) return;
   throw new FatalError(`${what} has format ${stored.version}, and this release reads ${known}; upgrade Millrace`);
