@@ -1,3 +1,4 @@
+import { connectors } from "../connectors/measurements.js";
 import { backPressure } from "./back-pressure.js";
 import { costs, generators, plainLoops } from "./baselines.js";
 import { fileConnectors } from "./files.js";
@@ -23,6 +24,7 @@ export const MEASUREMENTS: readonly Measurement[] = [
   backPressure,
   largeState,
   timers,
+  ...connectors,
   fileConnectors,
   soak,
 ];

@@ -79,6 +79,7 @@ public final class Client {
         admin.createPartitions(Map.of(topic, NewPartitions.increaseTo(request.partitions()))).all().get();
         awaitLeaders(topic, request.partitions());
       }
+      case "delete" -> admin.deleteTopics(List.of(topic)).all().get();
       case "trim" -> {
         var partition = new TopicPartition(topic, request.partition());
         admin.deleteRecords(Map.of(partition, RecordsToDelete.beforeOffset(request.offset()))).all().get();
