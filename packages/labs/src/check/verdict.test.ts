@@ -60,3 +60,12 @@ test("an alert that waits too long is caught, and so is a throw", async () => {
   const broken = await failures("long-rides", (rides) => rides.map((ride) => ride.no.such));
   expect(broken["a short ride"]).toEqual(["the solution failed"]);
 });
+
+test("a wrong result is shown beside the expected one that is most like it", async () => {
+  const exercise = exercises.get("web-sessions");
+  const [one, other] = ["a", "b"].map((ip) => ({ ip, event_time: 0 }));
+  const expected = [other, one].map(({ ip }) => ({ ip, n: 1 }));
+  const testCase = { name: "pairs", input: [{ events: one }, { events: other }], expected };
+  const { results } = await judge((events) => events.map(({ ip }) => ({ ip, n: 2 })), exercise, testCase);
+  expect(results).toEqual(expected.map((row) => ({ expected: row, actual: { ...row, n: 2 }, agree: false })));
+});

@@ -56,7 +56,7 @@ function stepsOf(arrival: Arrival, inputs: Exercise["inputs"]): ScriptStep[] {
     : [{ value: arrival.fares, time: arrival.fares.startTime, input: inputs.indexOf("fares") }];
 }
 
-/** Pairs off the results that are equal, and then sets the others side by side. */
+/** Pairs off the results that are equal, and then sets each missing one beside the one most like it. */
 function compare(expected: readonly unknown[], actual: readonly unknown[]): Comparison[] {
   const extra = [...actual];
   const missing: unknown[] = [];
@@ -66,6 +66,15 @@ function compare(expected: readonly unknown[], actual: readonly unknown[]): Comp
     if (index < 0) missing.push(result);
     else agreed.push({ expected: result, actual: extra.splice(index, 1)[0], agree: true });
   }
-  const length = Math.max(missing.length, extra.length);
-  return [...agreed, ...Array.from({ length }, (_, i) => ({ expected: missing[i], actual: extra[i], agree: false }))];
+  const unmet = missing.map((result) => ({ expected: result, actual: takeNearest(result, extra), agree: false }));
+  return [...agreed, ...unmet, ...extra.map((result) => ({ expected: undefined, actual: result, agree: false }))];
+}
+
+/** Removes and returns the first of the candidates that share the most fields with `result`. */
+function takeNearest(result: unknown, candidates: unknown[]): unknown {
+  const fields = Object.entries(Object(result));
+  const shared = candidates.map(
+    (other) => fields.filter(([name, value]) => isDeepStrictEqual(value, Object(other)[name])).length,
+  );
+  return candidates.splice(shared.indexOf(shared.reduce((a, b) => Math.max(a, b), 0)), 1)[0];
 }
