@@ -1,7 +1,8 @@
 // Nexmark's queries over one stream of nested events, as its Flink version has them, against plain loops.
-import { fromArray } from "millrace";
+import { defineJob, fromArray } from "millrace";
+import { print } from "millrace/connectors";
 import { tables } from "millrace/sql";
-import { runJob } from "millrace/testing";
+import { harness, runJob } from "millrace/testing";
 import { expect, test } from "vitest";
 import { COLUMNS, QUERIES, VIEWS } from "./nexmark.fixture.js";
 
@@ -65,16 +66,32 @@ const EXPECTED = {
   }),
 };
 
+const time = ({ person, auction, bid }) => (person ?? auction ?? bid).dateTime;
+
+const stepsOf = (name) => (job) => {
+  const t = tables(job);
+  const stream = job.from(fromArray(events), { time, outOfOrder: "4s" });
+  t.createView("events", t.fromStream(stream, { columns: COLUMNS, time: "dateTime" }));
+  t.executeSql(VIEWS);
+  return t.sqlQuery(QUERIES[name]).toStream();
+};
+
 test.each(Object.keys(QUERIES))("%s", async (name) => {
-  const steps = (job) => {
-    const t = tables(job);
-    const time = ({ person, auction, bid }) => (person ?? auction ?? bid).dateTime;
-    const stream = job.from(fromArray(events), { time, outOfOrder: "4s" });
-    t.createView("events", t.fromStream(stream, { columns: COLUMNS, time: "dateTime" }));
-    t.executeSql(VIEWS);
-    return t.sqlQuery(QUERIES[name]).toStream();
-  };
-  const { output } = await runJob(steps, { parallelism: 3 });
+  const { output } = await runJob(stepsOf(name), { parallelism: 3 });
   expect(output.map(Object.values).sort()).toEqual(EXPECTED[name].sort());
   expect(output.length).toBeGreaterThan(5);
+});
+
+test.each(["q5", "q7"])("%s, whose join is a broadcast, restored at other parallelisms", async (name) => {
+  const job = defineJob(name, (job) => void stepsOf(name)(job).to(print()));
+  expect(job.build({}).nodes.some(({ inputs }) => inputs?.some(({ routing }) => routing.kind === "broadcast"))).toBe(
+    true,
+  );
+  const run = await harness(job, { parallelism: 2, restoreEachStep: [3, 1, 4, 2] });
+  for (let from = 0; from < events.length; from += 150) {
+    const batch = events.slice(from, from + 150).map((value) => ({ value }));
+    await run.play([{ batch }, { watermark: time(batch.at(-1).value) - 4000 }]);
+  }
+  await run.end();
+  expect(run.output.map(Object.values).sort()).toEqual(EXPECTED[name].sort());
 });

@@ -7,6 +7,38 @@ interface Pane {
   readonly times: number[];
 }
 
+/** A pane in a checkpoint. Its rows are taken apart by cell, which encodes several times faster. */
+interface SavedPane {
+  readonly number: number;
+  readonly times: Float64Array;
+  readonly cells: [name: string, values: ArrayLike<unknown>][];
+}
+
+function saved(number: number, { rows, times }: Pane): SavedPane {
+  const valuesOf = (name: string): ArrayLike<unknown> => {
+    const cells = rows as Record<string, unknown>[];
+    const numbers = new Float64Array(cells.length);
+    for (let i = 0; i < cells.length; i++) {
+      const value = cells[i][name];
+      if (typeof value !== "number") return cells.map((row) => row[name]);
+      numbers[i] = value;
+    }
+    return numbers;
+  };
+  return {
+    number,
+    times: new Float64Array(times),
+    cells: Object.keys(rows[0] as object).map((name) => [name, valuesOf(name)]),
+  };
+}
+
+function load({ times, cells }: SavedPane, into: Pane): void {
+  for (const [i, time] of times.entries()) {
+    into.rows.push(Object.fromEntries(cells.map(([name, values]) => [name, values[i]])));
+    into.times.push(time);
+  }
+}
+
 /** The rows of one input, in slices of time. */
 class Side {
   readonly panes = new Map<number, Pane>();
@@ -93,8 +125,8 @@ export class BroadcastJoin implements Operator {
     for (const side of this.sides) side.dropBefore(Math.floor((time - side.toMs) / this.paneMs));
   }
 
-  snapshot(): [number, Pane][][] {
-    return this.sides.map(({ panes }) => [...panes]);
+  snapshot(): SavedPane[][] {
+    return this.sides.map(({ panes }) => Array.from(panes, ([number, pane]) => saved(number, pane)));
   }
 
   /** The many rows are shared out. The few come from the subtask that was furthest behind, and so has dropped the fewest. */
@@ -105,11 +137,7 @@ export class BroadcastJoin implements Operator {
     const mine = restored.filter((_, index) => index % parallelism === subtask);
     for (const [input, side] of this.sides.entries()) {
       for (const { state } of input === few ? [slowest] : mine) {
-        for (const [number, saved] of (state as [number, Pane][][])[input]) {
-          const { rows, times } = side.open(number);
-          for (const row of saved.rows) rows.push(row);
-          for (const time of saved.times) times.push(time);
-        }
+        for (const pane of (state as SavedPane[][])[input]) load(pane, side.open(pane.number));
       }
     }
   }

@@ -95,11 +95,11 @@ export function parseDecimal(text: string, scale: number, rounding: Rounding = "
 
 export function formatDecimal(digits: Exact, scale: number): string {
   if (scale === 0) return String(digits);
-  if (typeof digits === "number" && digits >= 0 && scale < 10) {
+  if (typeof digits === "number" && digits >= 0 && digits < 1e15 && scale < 10) {
     // Small integers turn into text much faster than large ones.
     const unit = POWERS_OF_TEN[scale] as number;
-    const fraction = digits % unit;
-    return `${(digits - fraction) / unit}.${String(fraction).padStart(scale, "0")}`;
+    const whole = Math.floor(digits / unit);
+    return `${whole}.${String((digits - whole * unit) | 0).padStart(scale, "0")}`;
   }
   const text = String(absolute(digits)).padStart(scale + 1, "0");
   return `${digits < 0 ? "-" : ""}${text.slice(0, -scale)}.${text.slice(-scale)}`;
