@@ -101,6 +101,7 @@ function csvFormat(options: Options, prefix: string, fields: readonly Field[], l
   const nullText = options.text(`${prefix}null-literal`);
   const header = options.flag(`${prefix}ignore-first-line`);
   options.choice(`${prefix}quote-character`, ['"']);
+  for (const name of ["disable-quote-character", "allow-comments"]) options.choice(prefix + name, ["false"]);
   options.needless(/csv\.write-bigdecimal-in-scientific-notation$/, "decimals are always written without an exponent");
 
   // With a header, cells are found by name.

@@ -4,7 +4,7 @@ import type { StepSettings } from "#operators/job/step";
 import { type Expression, signatureOf } from "../expression/expression.js";
 import type { AsyncCalls } from "../function/library.js";
 import { describe } from "../plan/describe.js";
-import { inputsOf, type Node, type Scan, whyUpdating } from "../plan/node.js";
+import { inputsOf, type Node, type Project, type Scan, whyUpdating } from "../plan/node.js";
 import { Mistake, refuse } from "../syntax/place.js";
 import { typeName } from "../type/type.js";
 import { lowerAggregation } from "./aggregate.js";
@@ -91,7 +91,10 @@ export class Lowering {
   /** The plan below a node that has been lowered, one line for each node. What is in `shown` is not repeated. */
   explain(node: Node, shown: Set<number>, depth = 1): string[] {
     const identity = this.identityOf(node);
-    const line = "  ".repeat(depth) + describe(node, distinct([...this.needs.get(identity)!]));
+    const needed = distinct([...this.needs.get(identity)!]);
+    if (depth > 1 && node.kind === "project" && needed.every((index) => passesOn(node, index)))
+      return this.explain(node.input, shown, depth);
+    const line = "  ".repeat(depth) + describe(node, needed);
     if (shown.has(identity)) return [`${line} (shared)`];
     shown.add(identity);
     return [line, ...inputsOf(node).flatMap((input) => this.explain(input, shown, depth + 1))];
@@ -148,6 +151,11 @@ export class Lowering {
     this.identities.set(meaning, identity).set(node, identity);
     return identity;
   }
+}
+
+function passesOn({ expressions, columns, input }: Project, index: number): boolean {
+  const value = expressions[index];
+  return value.kind === "column" && input.columns[value.index].name === columns[index].name;
 }
 
 function tablesBelow(node: Node): string[] {
