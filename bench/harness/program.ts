@@ -76,7 +76,8 @@ export class Program {
     await this.until("it stopped", () => this.ended).finally(() => clearTimeout(force));
   }
 
-  private failure(what: string): Error {
+  /** An error that shows the end of what it printed on stderr. */
+  failure(what: string): Error {
     return new Error(`${this.name} ${what}\n${this.stderr.slice(-SHOWN_CHARACTERS)}`);
   }
 }

@@ -66,6 +66,8 @@ async function onFlink(kills: number, heartbeats: Settings): Promise<number[]> {
   const [rpcPort, restPort] = await Promise.all([freePort(), freePort()]);
   const settings = {
     ...heartbeats,
+    // On a busy machine a JVM can miss the default of 10 s. It plays no part in noticing a failure.
+    "pekko.startup-timeout": "2min",
     "jobmanager.rpc.port": rpcPort,
     "rest.port": restPort,
     "execution.target": "remote",
@@ -79,14 +81,19 @@ async function onFlink(kills: number, heartbeats: Settings): Promise<number[]> {
   await manager.done();
 
   const addTaskManagers = async (more: number): Promise<void> => {
-    for (let added = 0; added < more; added++) new FlinkJvm().send("taskmanager", request);
+    const added = Array.from({ length: more }, () => new FlinkJvm());
+    for (const jvm of added) jvm.send("taskmanager", request);
     await manager.program.until("three TaskManagers had registered", async () => {
-      await sleep(200);
+      await sleep(500);
+      const ended = added.find(({ program }) => program.ended);
+      if (ended) throw ended.program.failure("ended before it had registered as a TaskManager");
       const overview = await (await fetch(`http://127.0.0.1:${restPort}/overview`)).json();
       return (overview as { taskmanagers: number }).taskmanagers === 3;
     });
   };
+  say("Flink's JobManager is up");
   await addTaskManagers(3);
+  say("its TaskManagers have registered");
   manager.send("submit", request);
   return recoveries(kills, manager.program, probe, () => addTaskManagers(1));
 }
