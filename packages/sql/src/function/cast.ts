@@ -18,7 +18,7 @@ import {
 } from "../type/type.js";
 import { DAY_MS, floorMod, floorTo } from "../value/calendar.js";
 import { decimalToDouble, type Exact, exact, parseDecimal, rescale, withinPrecision, wrap } from "../value/exact.js";
-import { type Convert, orNull, shortestFloat, textReader, textWriter, toPrecision } from "../value/text.js";
+import { type Convert, orNull, textReader, textWriter, toPrecision } from "../value/text.js";
 import type { Zone } from "../value/zone.js";
 
 const SAME: Convert = (value) => value;
@@ -105,7 +105,7 @@ function betweenNumbers(from: SqlType, to: SqlType): Convert {
   if (isApproximate(to)) return to.kind === "FLOAT" ? Math.fround : SAME;
   if (to.kind === "DECIMAL") {
     return (value: number) => {
-      const digits = parseDecimal(String(from.kind === "FLOAT" ? shortestFloat(value) : value), to.scale);
+      const digits = parseDecimal(String(value), to.scale);
       return digits === undefined ? null : withinPrecision(digits, to.precision);
     };
   }

@@ -38,6 +38,7 @@ function pathOf(call: Invocation, arg: Expression): Path {
   return {
     strict: mode?.toLowerCase() !== "lax",
     find(root) {
+      if (root === INVALID) return undefined;
       let found = [root];
       for (const { key, all } of steps) {
         found = found
@@ -80,9 +81,8 @@ export const JSON_FUNCTIONS: Definitions = {
     const convert = importer(args[2].type, "js");
     const value = (text: string | null, _: string, onEmpty: unknown, onError: unknown, raising: string): unknown => {
       if (text === null) return null;
-      const root = parse(text);
-      const found = root === INVALID ? undefined : path.find(root);
-      let event = root === INVALID || (path.strict && found !== null) ? "ERROR" : "EMPTY";
+      const found = path.find(parse(text));
+      let event = path.strict ? "ERROR" : "EMPTY";
       if (found !== undefined && found !== null && !isNested(found)) {
         try {
           return convert(

@@ -18,6 +18,7 @@ function substring(text: string, position: number, length = Number.POSITIVE_INFI
 }
 
 function locate(part: string, text: string, from = 1): number {
+  if (part === "") return 1;
   const at = text.indexOf(part, slice(text, 0, Math.max(from - 1, 0)).length);
   return at < 0 ? 0 : lengthOf(text.slice(0, at)) + 1;
 }

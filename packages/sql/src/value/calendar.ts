@@ -103,6 +103,6 @@ export const TIME_FIELDS: Readonly<Record<string, (time: number) => number>> = {
   HOUR: (time) => Math.floor(floorMod(time, DAY_MS) / 3_600_000),
   MINUTE: (time) => Math.floor(floorMod(time, 3_600_000) / 60_000),
   SECOND: (time) => Math.floor(floorMod(time, 60_000) / 1000),
-  MILLISECOND: (time) => floorMod(time, 60_000),
+  MILLISECOND: (time) => floorMod(time, 1000),
   EPOCH: (time) => Math.floor(time / 1000),
 };
