@@ -191,8 +191,11 @@ test("the Kubernetes pods pass their probes, and a job outlives a worker, a mana
   const lines = () => committedLines(join(machine.folder, "out")).sort();
   const enough = Math.max(6, lines().length + 1);
   await until("more is written", () => lines().length >= enough);
-  // The published result has only a part of its sixth hour.
-  expect(lines().slice(0, 5)).toEqual(HOURLY_TIPS.slice(0, 5));
-  expect(new Set(lines()).size).toBeGreaterThanOrEqual(enough);
+  const written = lines();
+  expect(written.slice(0, 6)).toEqual(HOURLY_TIPS);
+  // Each hour once, and none missing.
+  expect(written.map((line) => Number(line.slice(1, 14)))).toEqual(
+    written.map((_, n) => 1577883600000 + n * 3_600_000),
+  );
   for (const n of [0, 1, 2]) expect(pods.get(`nats-${n}`).stderr).not.toContain("Violation");
 });
