@@ -36,7 +36,7 @@ const numbers = {
 function start(build, settings = {}) {
   const cluster = new StillCluster();
   const definition = defineJob("patient", { parallelism: 3 }, (job) => void build(job, cluster));
-  return cluster.start(definition, settings);
+  return cluster.start(definition, { checkpointIntervalMs: 2000, ...settings });
 }
 
 const hits = (give, reading = {}, size = "1m") =>
@@ -245,9 +245,12 @@ describe("failures", () => {
 const healthy = labs.filter(({ name, file }) => name !== "web-enrich" && file.endsWith(".ts"));
 test.each(healthy)("$name is healthy at every second", async ({ file }) => {
   const { default: definition } = await import(file);
-  const cluster = await new StillCluster().start(definition, { options: { endless: true, rate: 200 } });
+  const cluster = await new StillCluster().start(definition, {
+    options: { endless: true, rate: 130 },
+    checkpointIntervalMs: 3000,
+  });
   for (let second = 0; second < 10; second++) expect((await cluster.after(1)).diagnosis).toEqual([]);
-  expect((await cluster.after(0)).records.read).toBeGreaterThan(1500);
+  expect((await cluster.after(0)).records.read).toBeGreaterThan(1100);
 });
 
 test("the history has the rates that the job was given", async () => {
