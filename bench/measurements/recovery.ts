@@ -16,6 +16,9 @@ const COUNT = RATE * 900;
 /** Time for a checkpoint or two. */
 const BETWEEN_KILLS_MS = 2500;
 
+/** On a busy machine a JVM can miss Pekko's 10 s, which Flink's own setting does not raise. It bears only on starting. */
+const TIME_TO_START = ["-Dpekko.remote.classic.startup-timeout=3m", "-Dpekko.remote.startup-timeout=3m"];
+
 const TUNED: Settings = {
   "heartbeat.interval": "200ms",
   "heartbeat.timeout": "2s",
@@ -66,8 +69,6 @@ async function onFlink(kills: number, heartbeats: Settings): Promise<number[]> {
   const [rpcPort, restPort] = await Promise.all([freePort(), freePort()]);
   const settings = {
     ...heartbeats,
-    // On a busy machine a JVM can miss the default of 10 s. It plays no part in noticing a failure.
-    "pekko.startup-timeout": "2min",
     "jobmanager.rpc.port": rpcPort,
     "rest.port": restPort,
     "execution.target": "remote",
@@ -76,12 +77,12 @@ async function onFlink(kills: number, heartbeats: Settings): Promise<number[]> {
   };
   const probe = new ProbeLog();
   const request = { job: "paced", count: COUNT, parallelism: PARALLELISM, rate: RATE, probe: probe.file, settings };
-  const manager = new FlinkJvm();
+  const manager = new FlinkJvm(TIME_TO_START);
   manager.send("jobmanager", request);
   await manager.done();
 
   const addTaskManagers = async (more: number): Promise<void> => {
-    const added = Array.from({ length: more }, () => new FlinkJvm());
+    const added = Array.from({ length: more }, () => new FlinkJvm(TIME_TO_START));
     for (const jvm of added) jvm.send("taskmanager", request);
     await manager.program.until("three TaskManagers had registered", async () => {
       await sleep(500);

@@ -22,8 +22,8 @@ function bytesIn(folder: string): number {
 }
 
 /**
- * Shows whether anything grows with time or with restarts. It is always the newest worker that is killed, so the other
- * two live through the whole run, and a leak in them has time to show.
+ * Shows whether anything grows with time or with restarts. Two of the workers are spared throughout, so that a leak
+ * in them has time to show.
  */
 export const soak: Measurement = {
   name: "soak",
