@@ -1,8 +1,9 @@
-// The SQL that both engines run: the query tests of test/sql, and the scripts in queries/.
+// The SQL that both engines run: the query tests of test/sql, its Nexmark queries, and the scripts in queries/.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { sqlJob } from "millrace/sql";
 import { runJob } from "millrace/testing";
+import * as nexmark from "../sql/nexmark.fixture.js";
 
 const CASES = join(import.meta.dirname, "../sql/cases");
 const OWN = join(import.meta.dirname, "queries");
@@ -10,7 +11,19 @@ const env = { DATA: join(CASES, "../data"), QUERIES: OWN };
 
 const query = (name, path) => ({ name, text: readFileSync(path, "utf8"), env });
 
+function nexmarkQuery([name, select]) {
+  const columns = Object.entries(nexmark.COLUMNS).map((column) => column.join(" "));
+  const script = `
+    CREATE TABLE events (${columns}, WATERMARK FOR dateTime AS dateTime - INTERVAL '4' SECOND)
+    WITH ('connector' = 'filesystem', 'path' = '\${QUERIES}/auctions.jsonl', 'format' = 'json');
+    ${nexmark.VIEWS};
+    ${select}`;
+  // Flink reserves the word.
+  return { name: `nexmark/${name}`, text: script.replace(/`?dateTime`?/g, "`dateTime`"), env };
+}
+
 export const QUERIES = [
+  ...Object.entries(nexmark.QUERIES).map(nexmarkQuery),
   ...readdirSync(CASES).map((name) => query(`cases/${name}`, join(CASES, name, "query.sql"))),
   ...readdirSync(OWN)
     .filter((file) => file.endsWith(".sql"))
