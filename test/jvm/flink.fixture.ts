@@ -19,6 +19,7 @@ export async function askFlink(questions, signal) {
   const answers = new Map(lines.map((line) => JSON.parse(line)).map((answer) => [answer.name, answer]));
   return questions.map(({ name }) => {
     const { rows, error } = answers.get(name);
-    return { name, rows: rows && settled(rows), error };
+    // Flink numbers its unnamed tables as it goes.
+    return { name, rows: rows && settled(rows), error: error?.replace(/\$\d+\*/g, "*") };
   });
 }

@@ -9,6 +9,7 @@ const named = (list, name) => list.find((item) => item.name === name);
 
 test.each([
   ["a partner at the watermark", [], ["3 out 15 1+2"]],
+  ["a record that spans a merged session", ["3 out 2 a 0 3 3"], ["3 out 2 a 0 3 1,2,3"]],
   ["a count window's time", ["1 out Infinity 1,2"], ["1 out 7 1,2"]],
   ["an end beside an idle input", ["4 out 9 a 0 10 1", "5 late 2 2"], ["6 out 9 a 0 10 1,2"]],
   [

@@ -34,7 +34,8 @@ const FAMILIES = {
   tumbling: [18, (random, index) => windowJob(random, index, "tumbling")],
   sliding: [24, (random, index) => windowJob(random, index, "sliding")],
   session: [16, (random, index) => windowJob(random, index, "session")],
-  "dynamic-session": [16, (random, index) => windowJob(random, index, "dynamic-session")],
+  // For a record that opens the very session that exists, see differences.test.ts.
+  "dynamic-session": [16, (random, index) => windowJob(random, index, "dynamic-session"), { distinctTimes: true }],
   cascade: [8, (random) => ({ kind: "cascade", ...windowing(random), size: random.whole(4, 20) })],
   "count-window": [
     6,
@@ -68,16 +69,20 @@ const FAMILIES = {
 };
 
 /** Disorder around a time that starts before 1970 and drifts forward. Each input's watermarks rise. */
-function scriptOf(random, inputs, { idle, avoidWatermark }) {
+function scriptOf(random, inputs, { idle, avoidWatermark, distinctTimes }) {
   const watermarks = new Array(inputs).fill(-1000);
   const steps = [];
+  const taken = new Set();
   let now = -20;
   let id = 0;
   const record = () => {
     now += random.whole(0, 3);
     let time = now - random.whole(0, random.pick([4, 4, 25]));
     if (avoidWatermark && time === Math.min(...watermarks)) time++;
-    return { id: ++id, key: random.pick(["a", "a", "b", "c"]), time, n: random.whole(1, 6) };
+    const key = random.pick(["a", "a", "b", "c"]);
+    while (distinctTimes && taken.has(`${key} ${time}`)) time++;
+    taken.add(`${key} ${time}`);
+    return { id: ++id, key, time, n: random.whole(1, 6) };
   };
   while (id < 36) {
     const input = random.whole(0, inputs - 1);

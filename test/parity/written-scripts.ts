@@ -1,6 +1,9 @@
 // Scripts written for one rule each.
 
-/** "5" is a record at that time, "w9" a watermark, and "idle" and "end" are those. A leading ">" means input 1. */
+/**
+ * "5" is a record at that time, and "5+3" one whose `n` is 3. "w9" is a watermark, and "idle" and "end" are those.
+ * A leading ">" means input 1.
+ */
 function written(name, job, text) {
   let id = 0;
   const script = text.split(" ").map((word) => {
@@ -8,7 +11,8 @@ function written(name, job, text) {
     const what = word.slice(input);
     if (what === "idle" || what === "end") return { input, [what]: true };
     if (what.startsWith("w")) return { input, watermark: Number(what.slice(1)) };
-    return { input, records: [{ id: ++id, key: "a", time: Number(what), n: 1 }] };
+    const [time, n = 1] = what.split("+").map(Number);
+    return { input, records: [{ id: ++id, key: "a", time, n }] };
   });
   return { name, job, script };
 }
@@ -40,6 +44,7 @@ export const AGREED = [
 /** differences.test.ts says what each engine makes of these. */
 export const DISPUTED = [
   written("a partner at the watermark", interval, "10 w15 >w15 >15 end >end"),
+  written("a record that spans a merged session", windowed({ type: "dynamic-session" }), "0+1 0+3 0+3 end"),
   written("a count window's time", { kind: "count-window", size: 2 }, "3 7 end"),
   written("an end beside an idle input", windowed(tens, { inputs: 2 }), "1 w0 >w0 >idle end >2 >end"),
   written(
