@@ -27,6 +27,13 @@ test.each([
   expect(await selected(table + READ)).toEqual(EXPECTED);
 });
 
+test("text in a CSV file does not become a formula", async () => {
+  const folder = join(scratch(), "out");
+  await run(`CREATE TABLE t (s STRING, n INT) WITH ('connector' = 'filesystem', 'path' = '${folder}', 'format' = 'csv');
+    INSERT INTO t VALUES ('=1+1', -1)`);
+  expect(committedLines(folder)).toEqual(["'=1+1,-1"]);
+});
+
 test("a bad record names its file, line and field, unless parse errors are ignored", async () => {
   const path = join(scratch({ "in.json": '{"n":1}\n{"n":"x"}\n{oops\n' }), "in.json");
   const script = (more) =>

@@ -7,6 +7,11 @@ const NUMBER = /^[+-]?\d+(?:\.\d+)?$/;
 /** Every usual delimiter is quoted, since a spreadsheet in another locale would split there. */
 const NEEDS_QUOTES = /^$|^\s|\s$|[",;\t\r\n]/;
 
+/** Text that a spreadsheet shows, and does not run. */
+export function withoutFormula(text: string): string {
+  return FORMULA.test(text) && !NUMBER.test(text) ? `'${text}` : text;
+}
+
 /** Writes records as rows. Nested objects become columns such as `ride.rideId`; arrays become JSON. */
 export class CsvWriter {
   private names: readonly string[] | undefined;
@@ -63,7 +68,7 @@ export class CsvWriter {
     if (typeof value !== "string" && typeof value !== "object") return String(value);
     const json = typeof value === "string" ? "" : toJson(value);
     const text = typeof value === "string" ? value : json.startsWith('"') ? (JSON.parse(json) as string) : json;
-    const safe = this.guardFormulas && FORMULA.test(text) && !NUMBER.test(text) ? `'${text}` : text;
+    const safe = this.guardFormulas ? withoutFormula(text) : text;
     return NEEDS_QUOTES.test(safe) || safe.includes(this.delimiter) ? `"${safe.replaceAll('"', '""')}"` : safe;
   }
 }

@@ -2,6 +2,7 @@
 import type { FileOptions } from "#connectors/files/options";
 import { BadValue } from "#connectors/format/bad-value";
 import { delimiterByte } from "#connectors/format/csv-reader";
+import { withoutFormula } from "#connectors/format/csv-writer";
 import { csv, type Format, json } from "#connectors/format/format";
 import { type JsonOptions, jsonReader } from "#connectors/format/json-text";
 import { applying, type Expression, operation } from "../expression/expression.js";
@@ -20,8 +21,8 @@ export interface RowFormat {
   fileOptions(rows: RowMaker): FileOptions;
   /** How to read it from a broker's messages. The records are then rows. */
   messageOptions(rows: RowMaker): { format: Format<unknown>; map?: (value: unknown, message: unknown) => unknown };
-  /** A row's text. */
-  write(values: readonly Expression[]): Expression;
+  /** A row's text. A file may be opened in a spreadsheet, and a message is not. */
+  write(values: readonly Expression[], to?: "file"): Expression;
   readonly onBadRecord?: "skip";
 }
 
@@ -119,8 +120,9 @@ function csvFormat(options: Options, prefix: string, fields: readonly Field[], l
   const special = (text: string): boolean =>
     text.includes(delimiter) || /^\s|\s$|["\r\n]/.test(text) || text === nullText;
   const quoted = (text: string): string => (special(text) ? `"${text.replaceAll('"', '""')}"` : text);
-  const cellOf = (value: Expression): Expression => {
-    const write = value.type.kind === "BOOLEAN" ? String : textWriter(value.type, UTC);
+  const cellOf = (value: Expression, to?: "file"): Expression => {
+    const plain = value.type.kind === "BOOLEAN" ? String : textWriter(value.type, UTC);
+    const write = to === "file" && value.type.kind === "STRING" ? (withoutFormula as typeof plain) : plain;
     const suffix = value.type.kind === "TIMESTAMP_LTZ" ? "Z" : "";
     return applying(
       "cell",
@@ -143,11 +145,11 @@ function csvFormat(options: Options, prefix: string, fields: readonly Field[], l
     },
     messageOptions: (rows) => ({ format: csv({ columns, delimiter }), map: reader(rows) }),
     // A row of one empty cell would look like an empty line.
-    write: (values) =>
+    write: (values, to) =>
       operation(
         "csv",
         STRING,
-        values.map(cellOf),
+        values.map((value) => cellOf(value, to)),
         (cells, code) => `${cells.join(` + ${code.hold(delimiter)} + `)} || '""'`,
         { seesNull: true },
       ),

@@ -20,7 +20,7 @@ export const filesystem: ConnectorFactory = (options, { fields }) => {
   return {
     source: (rows) => files(path, { ...format.fileOptions(rows), watch }),
     reading: { onBadRecord: format.onBadRecord },
-    target: (values) => ({ sink: fileSink<string>(path, { format: "text" }), record: format.write(values) }),
+    target: (values) => ({ sink: fileSink<string>(path, { format: "text" }), record: format.write(values, "file") }),
   };
 };
 
