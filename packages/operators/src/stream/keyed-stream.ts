@@ -129,6 +129,7 @@ export class KeyedStream<T, K extends Key> {
       stateLayout: `rolling ${fold.name}`,
       create: (context) => rollingOperator(context, this.keyed.keyOf, fold, shape),
     });
+    step.name = `rolling ${fold.name}`;
     return new Stream(this.plan, [step.outlet()]);
   }
 }
