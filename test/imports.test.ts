@@ -33,8 +33,9 @@ test("each package imports only those below it", () => {
   expect(imports.length).toBeGreaterThan(500);
   const wrong = imports.filter(({ path, name, typeOnly }) => {
     const [own, other] = [path.split(sep)[0], packageOf(path, name)];
-    // The page may know the types of what the HTTP API gives it.
-    return other && other !== own && !ALLOWED[own].includes(other) && !(own === "dashboard" && typeOnly);
+    // The page may know the types of what the HTTP API gives it, and writes figures as the diagnosis does.
+    const forPage = own === "dashboard" && (typeOnly || name === "#runtime/figures");
+    return other && other !== own && !ALLOWED[own].includes(other) && !forPage;
   });
   expect(wrong).toEqual([]);
 });

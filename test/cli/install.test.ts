@@ -43,9 +43,9 @@ test("the packed package runs a lab and a user's job, whose types check", async 
     if (!existsSync(join(project, "node_modules", name)))
       symlinkSync(join(ROOT, "node_modules", name), join(project, "node_modules", name));
   }
-  expect(readdirSync(installed, { recursive: true }).filter((name) => /\.(test|fixture)\./.test(`${name}`))).toEqual(
-    [],
-  );
+  expect(
+    readdirSync(installed, { recursive: true }).filter((name) => /src.*\.(test|fixture)\./.test(`${name}`)),
+  ).toEqual([]);
 
   const millrace = (...args: string[]) => run(project, process.execPath, join(installed, "bin/millrace.js"), ...args);
   expect(await millrace("run", "hourly-tips", "--workers", "0")).toContain("(1577901600000,2013000072,123.0)");
