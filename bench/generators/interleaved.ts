@@ -1,4 +1,5 @@
 import type { Source, Split, SplitReader } from "millrace";
+import { numbered } from "#labs/generator";
 
 /** When the records made here begin, in event time. */
 export const BEGINNING = Date.UTC(2020, 0, 1, 12);
@@ -25,11 +26,5 @@ export function interleaved<T>(
 
 /** One record for each id from 1 to `count`. */
 export function generated<T>(name: string, count: number, recordOf: (id: number) => T): Source<T, Ids, number> {
-  return interleaved(name, (id, step) => ({
-    read(limit) {
-      const values: T[] = [];
-      for (; id <= count && values.length < limit; id += step) values.push(recordOf(id));
-      return { values, position: id, done: id > count };
-    },
-  }));
+  return numbered(name, count, 0, recordOf);
 }

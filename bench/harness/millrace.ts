@@ -7,6 +7,9 @@ import { Usage } from "./usage.js";
 
 const pathOf = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 
+/** Every run starts new processes, whose JIT has yet to warm up. */
+const WARM_UP_SHARE = 0.6;
+
 /** Flags by their names, without the dashes. */
 export type Flags = Readonly<Record<string, string | number | true>>;
 
@@ -43,7 +46,7 @@ export class MillraceJob {
 
   async finished(): Promise<Run> {
     await this.program.succeeded();
-    return runOf(this.count, this.probe, this.usage);
+    return runOf(this.count, this.probe, this.usage, WARM_UP_SHARE);
   }
 
   /** The job's final status, which `--json` makes the last line on stderr. */

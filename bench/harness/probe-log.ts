@@ -28,10 +28,10 @@ export class ProbeLog {
   }
 
   /**
-   * The part of a run that counts: from when a third of the input has been read, so that start-up and the JIT's first
-   * work are left out, until the last row has been written.
+   * The part of a run that counts: from when `warmUpShare` of the input has been read, so that start-up and the JIT's
+   * first work are left out, until the last row has been written.
    */
-  steadySpan(): { from: number; to: number; recordsPerSecond: number; recordsInAll: number } {
+  steadySpan(warmUpShare = 1 / 3): { from: number; to: number; recordsPerSecond: number; recordsInAll: number } {
     const reads = this.lines("read").sort((a, b) => a.at - b.at);
     if (reads.length === 0) throw new Error("the job reported no record read");
     const recordsInAll = reads.reduce((total, line) => total + line.records, 0);
@@ -39,7 +39,7 @@ export class ProbeLog {
     let from = reads[0].at;
     let warmUp = 0;
     for (const { at, records } of reads) {
-      if (warmUp + records > recordsInAll / 3) break;
+      if (warmUp + records > recordsInAll * warmUpShare) break;
       warmUp += records;
       from = at;
     }

@@ -15,9 +15,9 @@ export interface Run {
   readonly peakBytes: number;
 }
 
-export function runOf(count: number, probe: ProbeLog, usage: Usage): Run {
+export function runOf(count: number, probe: ProbeLog, usage: Usage, warmUpShare?: number): Run {
   usage.stop();
-  const { from, to, recordsPerSecond, recordsInAll } = probe.steadySpan();
+  const { from, to, recordsPerSecond, recordsInAll } = probe.steadySpan(warmUpShare);
   return {
     count,
     records: recordsInAll,

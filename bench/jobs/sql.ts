@@ -14,11 +14,14 @@ const own = {
 
 function hashOfRow(row: Record<string, unknown>): number {
   let hash = 0;
-  for (const name in row) {
-    // A DECIMAL comes as text. Flink's side hashes its digits as a whole number.
-    hash = foldField(hash, name === "euros" ? Math.round(Number(row[name]) * 1000) : row[name]);
-  }
+  for (const name in row) hash = foldField(hash, row[name]);
   return hash;
+}
+
+/** Flink's sink hashes a DECIMAL's digits as a whole number. A stream would be given it as text, so ours are cast. */
+function withWholeEuros(query: string): string {
+  if (!query.includes(" AS euros")) return query;
+  return `SELECT auction, bidder, CAST(euros * 1000 AS BIGINT) AS euros, \`dateTime\`, extra FROM (${query})`;
 }
 
 export default defineJob("sql", { options: { ...options, ...own } }, (job, { count, probe, script, events }) => {
@@ -33,7 +36,7 @@ export default defineJob("sql", { options: { ...options, ...own } }, (job, { cou
   for (const statement of text.split(";").slice(0, -1)) {
     if (statement.trimStart().startsWith("CREATE")) session.executeSql(statement);
     else {
-      const rows = session.sqlQuery<Record<string, unknown>>(statement).toStream();
+      const rows = session.sqlQuery<Record<string, unknown>>(withWholeEuros(statement)).toStream();
       rows.to(statement.includes(" AS progress ") ? progress(probe) : checksum(probe, hashOfRow));
     }
   }

@@ -34,8 +34,9 @@ export function numbered<T>(
     let id = position ?? first;
     return {
       read(limit) {
-        const values: T[] = [];
-        for (; id <= count && values.length < limit; id += step) values.push(recordOf(id));
+        const values = new Array<T>(Math.max(0, Math.min(limit, Math.floor((count - id) / step) + 1)));
+        for (let i = 0; i < values.length; i++) values[i] = recordOf(id + i * step);
+        id += values.length * step;
         return { values, position: id, done: id > count };
       },
     };

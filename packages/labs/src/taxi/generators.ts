@@ -17,15 +17,22 @@ function delayTicks({ rideId, isStart }: Ride): number {
   return Math.imul(rideId, isStart ? 0x9e3779b1 : 0x85ebca6b) >>> 30;
 }
 
+interface Due {
+  readonly event: Ride;
+  readonly next: Due | undefined;
+}
+
 /** The START and END events of rides 1 to `count`, up to a minute out of order. A position is the next tick. */
 export function generatedRides(count: number): Source<Ride, Ids, number> {
   return generator("taxi-rides", count, MAX_DELAY_TICKS * MS_BETWEEN_RIDES, ({ first, step }, position = 1) => {
-    const due = Array.from({ length: HORIZON_TICKS }, (): Ride[] => []);
+    // The events to deliver at each tick, as a linked list.
+    const due = new Array<Due | undefined>(HORIZON_TICKS).fill(undefined);
     const lastTick = count + HORIZON_TICKS;
 
     const schedule = (event: Ride, startTime: number): void => {
       const at = event.rideId + (event.eventTime - startTime) / MS_BETWEEN_RIDES + delayTicks(event);
-      if (at >= position) due[at % HORIZON_TICKS]!.push(event);
+      const slot = (at % HORIZON_TICKS) | 0;
+      if (at >= position) due[slot] = { event, next: due[slot] };
     };
 
     // The rides still under way at `position` are found again by going over the ticks before it.
@@ -39,8 +46,10 @@ export function generatedRides(count: number): Source<Ride, Ids, number> {
             schedule(start, start.eventTime);
             schedule(end, start.eventTime);
           }
-          const events = due[tick % HORIZON_TICKS]!;
-          while (tick >= position && events.length > 0) values.push(events.pop()!);
+          if (tick < position) continue;
+          const slot = tick % HORIZON_TICKS;
+          for (let entry = due[slot]; entry; entry = entry.next) values.push(entry.event);
+          due[slot] = undefined;
         }
         return { values, position: tick, done: tick > lastTick };
       },

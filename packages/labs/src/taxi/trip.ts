@@ -93,17 +93,20 @@ export function eventsOf(rideId: number): [Ride, Ride] {
   const endLat = drawLatitude();
   draws.seed(rideId);
   const driverId = driverOf(rideId);
-  const start: Ride = {
+  const startLon = drawLongitude();
+  const startLat = drawLatitude();
+  const passengerCnt = draws.whole(1, 4, 2.5, 0.375);
+  const event = (isStart: boolean, minutes: number): Ride => ({
     rideId,
-    isStart: true,
-    eventTime: startTimeOf(rideId),
-    startLon: drawLongitude(),
-    startLat: drawLatitude(),
+    isStart,
+    eventTime: startTimeOf(rideId) + minutes * 60_000,
+    startLon,
+    startLat,
     endLon,
     endLat,
-    passengerCnt: draws.whole(1, 4, 2.5, 0.375),
+    passengerCnt,
     taxiId: driverId,
     driverId,
-  };
-  return [start, { ...start, isStart: false, eventTime: start.eventTime + drawMinutes() * 60_000 }];
+  });
+  return [event(true, 0), event(false, drawMinutes())];
 }
