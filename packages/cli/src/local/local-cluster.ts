@@ -20,7 +20,7 @@ export interface LocalSettings extends LocalFlags, Pick<ManagerSettings, "output
   readonly loader?: Loader;
 }
 
-const POLL_MS = 20;
+const POLL_MS = 100;
 const CLOSE_MS = 3000;
 
 /** NATS, a manager in this process, and workers. None of them outlives this process. */

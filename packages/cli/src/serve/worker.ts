@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { v7 as uuid } from "uuid";
 import type { Log } from "#runtime/cluster";
 import { connectNats } from "#runtime/ports/nats/connect";
@@ -14,7 +15,19 @@ import { lost, START_PATIENCE_MS } from "./connection.js";
 const HANDOVER_MS = 25_000;
 const ORPHAN_MS = 2000;
 
+/**
+ * V8's defaults suit code that is larger and less hot than a job's. A record passes through many small functions,
+ * which are worth compiling into one; and records that once waited in state must not make V8 put all later ones in
+ * the old generation. These are V8 11's names, and other versions are left as they are.
+ */
+const V8_FLAGS = [
+  "--max-inlined-bytecode-size=900",
+  "--max-inlined-bytecode-size-cumulative=2400",
+  "--no-allocation-site-pretenuring",
+];
+
 export async function serveWorker(flags: WorkerFlags): Promise<void> {
+  if (process.versions.v8.startsWith("11.")) for (const flag of V8_FLAGS) setFlagsFromString(flag);
   const parentUrl = process.env[PARENT_URL];
   delete process.env[PARENT_URL];
   const log = parentUrl ? () => {} : processLog("worker");

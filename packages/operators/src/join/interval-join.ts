@@ -1,6 +1,7 @@
 import {
   type Batch,
   Copier,
+  copyKey,
   type Duration,
   END_OF_TIME,
   type Operator,
@@ -13,7 +14,7 @@ import {
 } from "#runtime";
 import type { Plan } from "../job/plan.js";
 import type { Step } from "../job/step.js";
-import { copyKey, type KeyedOutlets, type KeyOf } from "../transform/keying.js";
+import type { KeyedOutlets, KeyOf } from "../transform/keying.js";
 import { firstFrom } from "../window/time-order.js";
 import { checkTimed, lateHandler } from "../window/windows.js";
 import { type Matching, SIDES } from "./pairs.js";

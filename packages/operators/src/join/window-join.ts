@@ -1,8 +1,8 @@
-import { Copier, type Key } from "#runtime";
+import { Copier, copyKey, type Key } from "#runtime";
 import { buffering } from "../aggregate/aggregate.js";
 import type { Plan } from "../job/plan.js";
 import type { Outlet, Step } from "../job/step.js";
-import { copyKey, type KeyedOutlets } from "../transform/keying.js";
+import type { KeyedOutlets } from "../transform/keying.js";
 import { mapOperator } from "../transform/stateless.js";
 import { addWindowStep, type KeyedWindow, type Windowing } from "../window/window-step.js";
 import { type EitherSide, type Matching, SIDES } from "./pairs.js";

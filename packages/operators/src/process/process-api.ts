@@ -1,6 +1,14 @@
-import { Copier, type Counter, FatalError, type Key, NO_TIME, type OperatorContext, type Output } from "#runtime";
+import {
+  Copier,
+  type Counter,
+  copyKey,
+  FatalError,
+  type Key,
+  NO_TIME,
+  type OperatorContext,
+  type Output,
+} from "#runtime";
 import { type Aggregate, foldOf } from "../aggregate/aggregate.js";
-import { copyKey } from "../transform/keying.js";
 import type { KeyedBroadcastContext, KeyedProcessContext, SideOutput, TimerService } from "./context.js";
 import { type DeclaredState, requireKey, type Scope } from "./declared-state.js";
 import type { StateSettings } from "./expiry.js";

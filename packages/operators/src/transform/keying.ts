@@ -8,11 +8,6 @@ export function routeByKey(outlets: readonly Outlet[], keyOf: KeyOf): Outlet[] {
   return outlets.map((outlet) => ({ ...outlet, routing: { kind: "key", keyOf } }));
 }
 
-/** A key that is safe to give away while state still holds it. */
-export function copyKey(key: Key): Key {
-  return typeof key === "object" && key !== null ? key.slice() : key;
-}
-
 /** Outlets that are routed by key, with the function that gives it. */
 export interface KeyedOutlets {
   readonly outlets: readonly Outlet[];

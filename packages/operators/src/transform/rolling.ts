@@ -1,6 +1,5 @@
-import { Copier, type Key, type Operator, type OperatorContext } from "#runtime";
+import { Copier, copyKey, type Key, type Operator, type OperatorContext } from "#runtime";
 import type { Fold } from "../aggregate/aggregate.js";
-import { copyKey } from "./keying.js";
 
 /** Emits each key's result so far for every record. The state is kept for ever. */
 export function rollingOperator(

@@ -2,6 +2,7 @@ import {
   type Batch,
   type Cell,
   Copier,
+  copyKey,
   END_OF_TIME,
   type Key,
   keyGroupOf,
@@ -10,7 +11,6 @@ import {
   START_OF_TIME,
 } from "#runtime";
 import type { Fold } from "../aggregate/aggregate.js";
-import { copyKey } from "../transform/keying.js";
 import type { TimeWindow, WindowAssigner } from "./assigner.js";
 import { PanePerWindow, type PaneStore } from "./pane-store.js";
 import { SharedPanes } from "./shared-panes.js";

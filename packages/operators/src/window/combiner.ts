@@ -1,8 +1,8 @@
 import {
   type Batch,
+  hashKey,
   type Key,
-  type KeyId,
-  keyId,
+  KeyMap,
   MinHeap,
   type Operator,
   type OperatorContext,
@@ -18,6 +18,12 @@ interface Partial {
   readonly key: Key;
   accumulator: unknown;
   count: number;
+}
+
+interface HeldPane {
+  readonly byKey: KeyMap<Partial>;
+  /** In the order that their keys first came. */
+  readonly partials: Partial[];
 }
 
 /** Everything is emitted once this many partials are held. */
@@ -48,7 +54,7 @@ export function partialIntake({ merge }: Fold): Intake {
 export class Combiner implements Operator {
   private readonly output: Output<Partial>;
   /** By the pane's end. */
-  private readonly panes = new Map<number, Map<KeyId, Partial>>();
+  private readonly panes = new Map<number, HeldPane>();
   private readonly ends = new MinHeap<undefined>();
   private time = START_OF_TIME;
   private held = 0;
@@ -98,7 +104,7 @@ export class Combiner implements Operator {
     const { keyOf, first, add } = this.intake;
     let start = 0;
     let end = 0;
-    let pane: Map<KeyId, Partial> | undefined;
+    let pane: HeldPane | undefined;
     for (let i = 0; i < values.length; i++) {
       const value = values[i];
       const time = times[i];
@@ -114,10 +120,12 @@ export class Combiner implements Operator {
         continue;
       }
       const key = keyOf(value);
-      const id = keyId(key);
-      const partial = pane.get(id);
+      const hash = hashKey(key);
+      const partial = pane.byKey.get(hash, key);
       if (partial === undefined) {
-        pane.set(id, { key, accumulator: first(value), count: 1 });
+        const begun = { key, accumulator: first(value), count: 1 };
+        pane.byKey.set(hash, key, begun);
+        pane.partials.push(begun);
         this.held++;
       } else {
         partial.accumulator = add(partial.accumulator, value);
@@ -130,10 +138,10 @@ export class Combiner implements Operator {
     return { key: this.intake.keyOf(value), accumulator: this.intake.first(value), count: 1 };
   }
 
-  private openPane(end: number): Map<KeyId, Partial> {
+  private openPane(end: number): HeldPane {
     let pane = this.panes.get(end);
     if (pane === undefined) {
-      pane = new Map();
+      pane = { byKey: new KeyMap(), partials: [] };
       this.panes.set(end, pane);
       this.ends.push(end, undefined);
     }
@@ -144,12 +152,12 @@ export class Combiner implements Operator {
   private emitTo(limit: number): void {
     while (this.ends.size > 0 && this.ends.least <= limit) {
       const end = this.ends.least;
-      const pane = this.panes.get(end)!;
+      const { partials } = this.panes.get(end)!;
       this.ends.pop();
       this.panes.delete(end);
-      this.held -= pane.size;
-      this.trialPartials += pane.size;
-      for (const partial of pane.values()) {
+      this.held -= partials.length;
+      this.trialPartials += partials.length;
+      for (const partial of partials) {
         this.trialRecords += partial.count;
         this.output.push(partial, end - 1);
       }

@@ -1,8 +1,8 @@
-import { Copier, type Key, type Operator, type OperatorContext, UsageError } from "#runtime";
+import { Copier, copyKey, type Key, type Operator, type OperatorContext, UsageError } from "#runtime";
 import type { Fold } from "../aggregate/aggregate.js";
 import type { Plan } from "../job/plan.js";
 import type { Outlet, Step } from "../job/step.js";
-import { copyKey, type KeyOf } from "../transform/keying.js";
+import type { KeyOf } from "../transform/keying.js";
 import { pushResults, stepContext } from "../transform/step-context.js";
 import type { WindowFunction } from "./window-step.js";
 

@@ -1,6 +1,7 @@
 import {
   type Batch,
   Copier,
+  copyKey,
   type Duration,
   FatalError,
   formatDuration,
@@ -10,7 +11,6 @@ import {
   type Timers,
   toMillis,
 } from "#runtime";
-import { copyKey } from "../transform/keying.js";
 import { firstFrom } from "./time-order.js";
 import { checkTimed, lateHandler, type WindowParts, type Windows } from "./windows.js";
 

@@ -17,6 +17,8 @@ const GRANT = 3;
 
 /** NATS cuts a connection that has 64 MiB waiting, so all the credit given out through one stays well below that. */
 const CONNECTION_BUDGET_BYTES = 16 * 2 ** 20;
+/** Within a thread, records wait as objects, and the garbage collector would copy a long queue again and again. */
+const LOCAL_WINDOW_BYTES = 32 * 1024;
 
 export interface ExchangeSettings {
   /** This share's number. */
@@ -78,7 +80,8 @@ export class Exchange {
 
   /** The receiving end of a channel whose sender is in `share`. */
   reader(channel: number, share: number, input: number, wake: () => void): ChannelReader {
-    const maxWindow = Math.min(MAX_WINDOW_BYTES, CONNECTION_BUDGET_BYTES / this.settings.remoteInputs);
+    const remoteWindow = Math.min(MAX_WINDOW_BYTES, CONNECTION_BUDGET_BYTES / this.settings.remoteInputs);
+    const maxWindow = share === this.settings.share ? LOCAL_WINDOW_BYTES : remoteWindow;
     const reader = new ChannelReader(
       input,
       new CreditMeter(this.ports.clock, maxWindow),

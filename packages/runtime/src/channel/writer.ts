@@ -4,8 +4,8 @@ import type { Mark } from "../task/input.js";
 import { FIRST_GRANT, type Grant } from "./credit.js";
 import type { Packer, Parcel } from "./frame.js";
 
-const MAX_FRAME_BYTES = 64 * 1024;
-const MAX_FRAME_RECORDS = 2048;
+const MAX_FRAME_BYTES = 128 * 1024;
+const MAX_FRAME_RECORDS = 4096;
 const FIRST_FRAME_RECORDS = 16;
 
 /** The sending end of a channel. It fills frames, and sends them as credit allows. */

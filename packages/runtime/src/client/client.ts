@@ -66,7 +66,7 @@ export class Client {
   }
 
   async untilWorkers(count: number): Promise<void> {
-    while ((await this.call("workers")).length < count) await sleep(this.ports.clock, this.pollMs);
+    while ((await this.call("workers")).length < count) await sleep(this.ports.clock, this.pollMs / 5);
   }
 
   /** Resolves with the first status that passes `test`, or with that of the ended job. */

@@ -1,7 +1,8 @@
 import { type Key, unusableKey } from "./key.js";
 
+export const KEY_GROUP_BITS = 10;
 /** Keys are routed and saved in this many groups, which is also the largest parallelism. */
-export const KEY_GROUPS = 1024;
+export const KEY_GROUPS = 1 << KEY_GROUP_BITS;
 
 // Checkpoints store state by key group, so everything below is part of the stored format.
 // docs/formats.md specifies it.
@@ -10,7 +11,11 @@ const float = new DataView(new ArrayBuffer(8));
 
 /** Throws a FatalError if `key` is not a Key. */
 export function keyGroupOf(key: Key): number {
-  return hashKey(key) & (KEY_GROUPS - 1);
+  return groupOfHash(hashKey(key));
+}
+
+export function groupOfHash(hash: number): number {
+  return hash & (KEY_GROUPS - 1);
 }
 
 /** The subtask that owns a key group. Each owns one unbroken range. */
@@ -20,6 +25,11 @@ export function ownerOf(keyGroup: number, parallelism: number): number {
 
 /** A 32-bit signed hash that is the same in every process and version. */
 export function hashKey(key: Key): number {
+  // The commonest case comes first, in a function small enough to be compiled into its callers.
+  return typeof key === "number" && (key | 0) === key ? mix(key) : hashAnyKey(key);
+}
+
+function hashAnyKey(key: Key): number {
   if (typeof key !== "object" || key === null) return mix(hashPart(key, false));
   if (!Array.isArray(key)) throw unusableKey(key);
   let hash = key.length;

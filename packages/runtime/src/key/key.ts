@@ -8,6 +8,21 @@ export type Key = KeyPart | readonly KeyPart[];
 /** A key in a form that a Map compares by value. Stored in checkpoints. */
 export type KeyId = KeyPart;
 
+export function sameKey(a: Key, b: Key): boolean {
+  return a === b || (typeof a === "object" && a !== null ? sameTuple(a, b) : Object.is(a, b));
+}
+
+function sameTuple(a: readonly KeyPart[], b: Key): boolean {
+  if (typeof b !== "object" || b === null || a.length !== b.length) return false;
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i] && !Object.is(a[i], b[i])) return false;
+  return true;
+}
+
+/** A key that is safe to keep, or to give away while state still holds it. */
+export function copyKey(key: Key): Key {
+  return typeof key === "object" && key !== null ? key.slice() : key;
+}
+
 /** Starts the id of a tuple. A string key that starts with it gets a second one. */
 const ESCAPE = "\u0000";
 

@@ -6,7 +6,7 @@ export const END_OF_TIME = Number.POSITIVE_INFINITY;
 export const NO_TIME = Number.NaN;
 
 /** How many records are gathered before they are handed on. A batch may be smaller or larger. */
-export const BATCH_RECORDS = 1024;
+export const BATCH_RECORDS = 2048;
 
 /**
  * Records that move together; never empty. Whoever is handed a batch owns `values` and the records
@@ -26,26 +26,27 @@ export function sliceBatch<T>(batch: Batch<T>, start: number, end: number): Batc
 
 /** Gathers single records into a batch. */
 export class BatchBuilder<T = unknown> {
+  length = 0;
   private values: T[] = [];
   private times = new Float64Array(16);
 
-  get length(): number {
-    return this.values.length;
-  }
-
   /** Returns the new length. */
   push(value: T, time: number): number {
-    const index = this.values.length;
+    const index = this.length;
     if (index === this.times.length) this.grow();
     this.times[index] = time;
-    return this.values.push(value);
+    this.values[index] = value;
+    return ++this.length;
   }
 
   /** Hands over what was gathered, and starts again. */
   take(): Batch<T> {
-    const batch = { values: this.values, times: this.times.slice(0, this.values.length) };
-    this.values = [];
-    return batch;
+    const { values, length } = this;
+    if (values.length > length) values.length = length;
+    // The next batch is likely to be as long, and then need not grow.
+    this.values = new Array(length);
+    this.length = 0;
+    return { values, times: this.times.slice(0, length) };
   }
 
   private grow(): void {

@@ -2,7 +2,7 @@ import { END_OF_TIME, START_OF_TIME } from "../operator/batch.js";
 
 /** How many records a source subtask may emit beyond the event time of the slowest one. */
 export const MAX_LEAD_RECORDS = 200_000;
-const ANNOUNCE_EVERY_RECORDS = MAX_LEAD_RECORDS / 16;
+const ANNOUNCE_EVERY_RECORDS = MAX_LEAD_RECORDS / 4;
 
 /** A source subtask's watermark, or END_OF_TIME if nobody need wait for it. */
 export type Progress = readonly [region: number, member: number, watermark: number];
@@ -32,6 +32,13 @@ export class Alignment {
 
   get paused(): boolean {
     return this.lead > MAX_LEAD_RECORDS;
+  }
+
+  /** True if both are in one region, and the other's watermark keeps this one's records waiting. */
+  isAheadOf(other: Alignment): boolean {
+    const own = this.watermarks[this.member];
+    const together = other.region === this.region && this.watermarks.length > 1;
+    return together && own !== END_OF_TIME && other.watermarks[other.member] < own;
   }
 
   /** This subtask has emitted more records and reached `watermark`. */

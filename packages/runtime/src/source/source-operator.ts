@@ -32,6 +32,8 @@ export interface SourceWiring {
   readonly alignment: Alignment;
   readonly onBadRecord: "fail" | "skip";
   orders(): SourceOrders;
+  /** True while a source in the same thread is behind this one in event time, and could use its turn. */
+  givesWay?(): boolean;
   wake(): void;
 }
 
@@ -104,6 +106,7 @@ export class SourceOperator implements Operator, TaskInput {
       }
       if (paused || halt || this.ended) return undefined;
       if (drain || (this.splits.open.length === 0 && !this.node.source.discoverEveryMs)) this.end();
+      else if (this.wiring.givesWay?.()) this.wiring.wake();
       else if (!this.wiring.alignment.paused) this.read();
     }
     return paused || this.cursor === this.events.length ? undefined : this.events[this.cursor++];

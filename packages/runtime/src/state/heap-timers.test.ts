@@ -25,7 +25,7 @@ test("timers behave as a set of keys and times, taken in order of time", () => {
   fc.assert(property, { seed: 1, numRuns: 100 });
 });
 
-/** Counts every read and write of the heap's priorities, and every visit to a key group's timers. */
+/** Counts every read and write of the heap's items, and of the slots of the table of timers. */
 function countWork(timers) {
   const work = { steps: 0 };
   const counted =
@@ -35,14 +35,16 @@ function countWork(timers) {
       return Reflect[trap](...given.slice(0, trap === "get" ? 2 : 3));
     };
   const watched = (array) => new Proxy(array, { get: counted("get"), set: counted("set") });
-  let priorities = watched(timers.order.priorities);
-  Object.defineProperty(timers.order, "priorities", {
-    get: () => priorities,
-    set(fresh) {
-      priorities = watched(fresh);
-    },
-  });
-  timers.times.groups = watched(timers.times.groups);
+  timers.order.items = watched(timers.order.items);
+  for (const shard of timers.times.shards) {
+    let slots = watched(shard.slots);
+    Object.defineProperty(shard, "slots", {
+      get: () => slots,
+      set(fresh) {
+        slots = watched(fresh);
+      },
+    });
+  }
   return work;
 }
 
@@ -71,5 +73,5 @@ test.each([
   expect(timers.size).toBe(pending);
   expect(stepsEach).toBeGreaterThan(Math.log2(pending));
   expect(stepsEach).toBeLessThan(5 * Math.log2(pending));
-  expect(timers.order.size).toBeLessThanOrEqual(2 * pending + 1025);
+  expect(timers.order.size).toBeLessThanOrEqual(2 * pending + 257);
 });

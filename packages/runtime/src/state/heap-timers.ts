@@ -1,6 +1,6 @@
 import { FatalError } from "../errors.js";
-import { type Key, type KeyId, keyOfId } from "../key/key.js";
-import { KEY_GROUPS, keyGroupOf } from "../key/key-group.js";
+import { copyKey, type Key, type KeyId, keyOfId } from "../key/key.js";
+import { hashKey } from "../key/key-group.js";
 import { HeapTable } from "./heap-table.js";
 import type { Timers } from "./keyed-state.js";
 import { MinHeap } from "./min-heap.js";
@@ -9,7 +9,7 @@ import type { Rows, Saveable, Selection } from "./selection.js";
 /** A key's timers. Most keys have one, which then needs no Set. */
 type Times = number | Set<number>;
 
-const SPARE_HEAP_ENTRIES = 1024;
+const SPARE_HEAP_ENTRIES = 256;
 
 /**
  * A table of each key's times says which timers exist; a heap only orders them. Deleting a timer leaves
@@ -18,7 +18,7 @@ const SPARE_HEAP_ENTRIES = 1024;
 export class HeapTimers implements Timers, Saveable {
   size = 0;
   private readonly times: HeapTable<Times>;
-  private readonly order = new MinHeap<KeyId>();
+  private readonly order = new MinHeap<Key>();
 
   constructor(private readonly selection: Selection) {
     this.times = new HeapTable(selection);
@@ -28,7 +28,7 @@ export class HeapTimers implements Timers, Saveable {
     if (typeof time !== "number" || Number.isNaN(time)) {
       throw new FatalError(`a timer's time must be epoch milliseconds, but it is ${String(time)}`);
     }
-    this.add(this.times.open(this.selection.group), this.selection.id, time);
+    this.add(this.selection.hash, this.selection.key, time);
   }
 
   delete(time: number): void {
@@ -43,8 +43,8 @@ export class HeapTimers implements Timers, Saveable {
   next(): number | undefined {
     const { order } = this;
     for (; order.size > 0; order.pop()) {
-      const entries = this.times.groups[keyGroupOf(keyOfId(order.top))];
-      if (includes(entries?.get(order.top), order.least)) return order.least;
+      const hash = hashKey(order.top);
+      if (includes(this.times.shardOf(hash).get(hash, order.top), order.least)) return order.least;
     }
     return undefined;
   }
@@ -53,7 +53,7 @@ export class HeapTimers implements Timers, Saveable {
     if (this.order.size === 0 || this.order.least > limit) return undefined;
     const time = this.next();
     if (time === undefined || time > limit) return undefined;
-    this.selection.select(keyOfId(this.order.top));
+    this.selection.select(copyKey(this.order.top));
     this.order.pop();
     this.delete(time);
     return time;
@@ -61,48 +61,46 @@ export class HeapTimers implements Timers, Saveable {
 
   list(): Iterable<{ key: Key; time: number }> {
     const timers: { key: Key; time: number }[] = [];
-    for (let group = 0; group < KEY_GROUPS; group++) {
-      this.eachIn(group, (time, id) => timers.push({ key: keyOfId(id), time }));
-    }
+    this.eachTimer((time, key) => timers.push({ key: copyKey(key), time }));
     return timers;
   }
 
-  rowsOf(): (group: number) => Rows | undefined {
-    return (group) => {
-      const rows: Rows = [[], []];
-      this.eachIn(group, (time, id) => {
+  rowsOf(wanted: Uint8Array): (group: number) => Rows | undefined {
+    return this.times.gather(wanted, (rows, id, times) => {
+      for (const time of typeof times === "number" ? [times] : times) {
         rows[0].push(id);
         rows[1].push(time);
-      });
-      return rows[0].length > 0 ? rows : undefined;
-    };
+      }
+    });
   }
 
-  load(group: number, [ids, times]: Rows): void {
-    const entries = this.times.open(group);
-    for (let i = 0; i < ids.length; i++) this.add(entries, ids[i] as KeyId, times[i] as number);
+  load(_group: number, [ids, times]: Rows): void {
+    for (let i = 0; i < ids.length; i++) {
+      const key = keyOfId(ids[i] as KeyId);
+      this.add(hashKey(key), key, times[i] as number);
+    }
   }
 
-  private add(entries: Map<KeyId, Times>, id: KeyId, time: number): void {
-    const times = entries.get(id);
+  private add(hash: number, key: Key, time: number): void {
+    const entries = this.times.shardOf(hash);
+    const times = entries.get(hash, key);
     if (includes(times, time)) return;
-    if (times === undefined) entries.set(id, time);
-    else if (typeof times === "number") entries.set(id, new Set([times, time]));
+    if (times === undefined) entries.set(hash, key, time);
+    else if (typeof times === "number") entries.set(hash, key, new Set([times, time]));
     else times.add(time);
     this.size++;
-    this.order.push(time, id);
+    this.order.push(time, copyKey(key));
   }
 
   private sweep(): void {
     this.order.clear();
-    const push = this.order.push.bind(this.order);
-    for (let group = 0; group < KEY_GROUPS; group++) this.eachIn(group, push);
+    this.eachTimer((time, key) => this.order.push(time, key));
   }
 
-  private eachIn(group: number, visit: (time: number, id: KeyId) => void): void {
-    this.times.groups[group]?.forEach((times, id) => {
-      if (typeof times === "number") visit(times, id);
-      else for (const time of times) visit(time, id);
+  private eachTimer(visit: (time: number, key: Key) => void): void {
+    this.times.forEach((key, times) => {
+      if (typeof times === "number") visit(times, key);
+      else for (const time of times) visit(time, key);
     });
   }
 }

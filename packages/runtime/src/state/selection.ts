@@ -1,21 +1,19 @@
-import { type Key, type KeyId, keyId } from "../key/key.js";
-import { KEY_GROUPS, keyGroupOf } from "../key/key-group.js";
+import type { Key } from "../key/key.js";
+import { groupOfHash, hashKey, KEY_GROUPS } from "../key/key-group.js";
 
 /** The key that an operator's tables and timers act on, and which key groups have been touched. */
 export class Selection {
   /** Some entry has been deleted. */
   removed = false;
   key: Key = null;
-  id: KeyId = null;
-  group = keyGroupOf(null);
+  hash = hashKey(null);
   /** 1 for each group that may have changed since the last snapshot. Values can be changed in place, so reading counts. */
   readonly touched = new Uint8Array(KEY_GROUPS);
 
   select(key: Key): void {
-    this.group = keyGroupOf(key);
+    this.hash = hashKey(key);
     this.key = key;
-    this.id = keyId(key);
-    this.touched[this.group] = 1;
+    this.touched[groupOfHash(this.hash)] = 1;
   }
 }
 

@@ -19,7 +19,7 @@ export interface TaskParts {
 const TURN_MS = 2;
 const TURN_STEPS = 64;
 /** How long a task that never runs out of work may leave a frame part-filled. */
-const LINGER_MS = 10;
+const LINGER_MS = 40;
 
 /**
  * One subtask, as an actor: it does one thing at a time, and only when woken by input, credit or mail.
@@ -27,9 +27,11 @@ const LINGER_MS = 10;
  * fails to return is what slows the tasks before it.
  */
 export class Task {
+  /** True while it waits for a turn. */
+  scheduled = false;
   private parts: TaskParts | undefined;
-  private scheduled = false;
   private flushedAt = 0;
+  private lingering = false;
   private phase: "running" | "ending" | "ended" = "running";
   private goingIdle = false;
 
@@ -65,17 +67,29 @@ export class Task {
       for (let steps = 1; more && this.parts && steps < TURN_STEPS && clock.elapsed() < deadline; steps++) {
         more = this.step(parts);
       }
-      if (!more || deadline - this.flushedAt > LINGER_MS) {
-        for (const router of parts.routers) router.flush();
-        this.flushedAt = deadline;
-      }
-      this.meter?.charge(more ? this.meter.queued : reasonToRest(parts, this.meter));
+      this.flushIfDue(parts, more || this.scheduled, deadline);
+      this.meter?.charge(more || this.scheduled ? this.meter.queued : reasonToRest(parts, this.meter));
       if (more) this.wake();
     } catch (thrown) {
       this.stop();
       parts.fail(thrown);
     }
   };
+
+  /** A task that has more to send, now or as soon as there is room, lets its frames fill up for a while. */
+  private flushIfDue({ routers }: TaskParts, goingOn: boolean, now: number): void {
+    const blocked = !goingOn && routers.some((router) => router.blocked);
+    if (!(goingOn || blocked) || now - this.flushedAt > LINGER_MS) {
+      for (const router of routers) router.flush();
+      this.flushedAt = now;
+    } else if (blocked && !this.lingering) {
+      this.lingering = true;
+      this.clock.after(LINGER_MS, () => {
+        this.lingering = false;
+        this.wake();
+      });
+    }
+  }
 
   /** Does one piece of work. Returns false if there was none that could be done. */
   private step(parts: TaskParts): boolean {

@@ -1,5 +1,5 @@
 import { copyValue } from "./copy.js";
-import { columnBytes, type NumberLayout, narrowest, readNumbers, writeNumbers } from "./number-column.js";
+import { baseOf, columnBytes, type NumberLayout, narrowest, viewNumbers, writeNumbers } from "./number-column.js";
 import { prepare } from "./pack.js";
 import { buildCode, type Leaf, matchCode, perShape, type Shape, shapeOf, unite } from "./shape.js";
 
@@ -14,7 +14,7 @@ export type Columns =
 /** A column of numbers; or of dictionary indexes; or the values themselves. */
 type Layout = NumberLayout | readonly ["dictionary", unknown[], NumberLayout] | readonly ["list", unknown[]];
 
-type Column = Float64Array | Int32Array | unknown[];
+type Column = Float64Array | unknown[];
 
 /** Below this, describing the columns costs more than it saves. */
 const MIN_COLUMN_LENGTH = 16;
@@ -36,20 +36,20 @@ const splitter = perShape((shape, text) => {
 });
 type Splitter = ReturnType<typeof splitter>;
 
+/** Records are built straight from the bytes. Any leaf but a number is looked up in a list, by its own place or by a stored one. */
 const joiner = perShape((shape) => {
-  const names: string[] = [];
-  const value = buildCode(shape, (n) => {
-    names.push(`column${n}`);
-    return `column${n}[i]`;
-  });
-  const source = `const [${names}] = columns;
+  const { leaves } = matchCode(shape, "");
+  const value = buildCode(shape, (n) =>
+    leaves[n].kind === "number" ? `stored${n}[i] + base${n}` : `list${n}[stored${n} ? stored${n}[i] + base${n} : i]`,
+  );
+  const source = `${leaves.map((_, n) => `const stored${n} = views[${n}], base${n} = bases[${n}], list${n} = lists[${n}];`).join("\n")}
     const values = new Array(count);
     for (let i = 0; i < count; i++) values[i] = ${value};
     return values;`;
-  return new Function("columns", "count", source) as (columns: Column[], count: number) => unknown[];
+  return new Function("views", "bases", "lists", "count", source) as (...parts: [...unknown[][], number]) => unknown[];
 });
 
-/** Working space for each column, shared because encoding and decoding never overlap. */
+/** Working space for each column, which all encoders share. */
 const scratch: ArrayBuffer[] = [];
 
 function scratchFor(column: number, count: number): ArrayBuffer {
@@ -140,22 +140,17 @@ export function decodeColumns(encoded: Columns): unknown[] {
   const [shape, count, layouts, bytes] = encoded;
   const buffer = alignedBuffer(bytes);
   let offset = 0;
-  const nextNumbers = (layout: NumberLayout, n: number): Int32Array | Float64Array => {
-    // Fields read from an Int32Array are stored in the record itself, where doubles would each be boxed.
-    const numbers = new (layout[2] ? Int32Array : Float64Array)(scratchFor(n, count), 0, count);
-    readNumbers(numbers, layout, buffer, offset);
-    offset += columnBytes(layout, count);
-    return numbers;
-  };
-  const columns = layouts.map((layout, n): Column => {
-    if (layout[0] === "list") return layout[1];
-    if (layout[0] !== "dictionary") return nextNumbers(layout, n);
-    const indexes = nextNumbers(layout[2], n);
-    const values = new Array(count);
-    for (let i = 0; i < count; i++) values[i] = layout[1][indexes[i]];
-    return values;
+  // Begun as lists of anything, so that V8 does not turn the small integers among the bases into doubles.
+  const [views, bases, lists] = [0, 1, 2].map((): unknown[] => new Array(layouts.length).fill(undefined));
+  layouts.forEach((layout, n) => {
+    if (layout[0] === "list" || layout[0] === "dictionary") lists[n] = layout[1];
+    if (layout[0] === "list") return;
+    const numbers = layout[0] === "dictionary" ? layout[2] : layout;
+    views[n] = viewNumbers(count, numbers, buffer, offset);
+    bases[n] = baseOf(numbers);
+    offset += columnBytes(numbers, count);
   });
-  return joiner(shape)(columns, count);
+  return joiner(shape)(views, bases, lists, count);
 }
 
 /** A bare column of numbers, such as a batch's times, ready for `packPrepared`. */
@@ -169,8 +164,9 @@ export function encodeNumbers(numbers: Float64Array): Numbers {
 }
 
 export function decodeNumbers([count, layout, bytes]: Numbers): Float64Array {
-  const numbers = new Float64Array(count);
-  readNumbers(numbers, layout, alignedBuffer(bytes), 0);
+  const numbers = new Float64Array(viewNumbers(count, layout, alignedBuffer(bytes), 0));
+  const base = baseOf(layout);
+  if (base !== 0) for (let i = 0; i < count; i++) numbers[i] += base;
   return numbers;
 }
 

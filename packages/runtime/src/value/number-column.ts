@@ -11,7 +11,7 @@ export function narrowest(numbers: Float64Array, count: number): NumberLayout {
   let max = min;
   for (let i = 0; i < count; i++) {
     const number = numbers[i];
-    if (Math.floor(number) !== number || (number === 0 && 1 / number < 0)) return fractional(numbers, count);
+    if (Math.floor(number) !== number || 1 / number === Number.NEGATIVE_INFINITY) return fractional(numbers, count);
     if (number < min) min = number;
     if (number > max) max = number;
   }
@@ -46,21 +46,29 @@ export function writeNumbers(
 ): void {
   if (type === "same") return;
   const stored = new STORED[type](buffer, offset, count);
-  if (type === "f32" || type === "f64") stored.set(numbers.subarray(0, count));
-  else for (let i = 0; i < count; i++) stored[i] = numbers[i] - base;
+  // A loop for each type, since one that had seen them all would test the type at every number.
+  if (type === "u8") for (let i = 0; i < count; i++) stored[i] = numbers[i] - base;
+  else if (type === "u16") for (let i = 0; i < count; i++) stored[i] = numbers[i] - base;
+  else if (type === "u32") for (let i = 0; i < count; i++) stored[i] = numbers[i] - base;
+  else stored.set(numbers.subarray(0, count));
 }
 
-/** Fills `numbers`, whose length is the count. */
-export function readNumbers(
-  numbers: Float64Array | Int32Array,
-  [type, base]: NumberLayout,
+let zeros = new Uint8Array(0);
+
+/** A column as it lies in its bytes. Each number is the stored one plus `baseOf(layout)`. */
+export function viewNumbers(
+  count: number,
+  [type]: NumberLayout,
   buffer: ArrayBuffer,
   offset: number,
-): void {
-  if (type === "same") {
-    numbers.fill(base);
-    return;
-  }
-  numbers.set(new STORED[type](buffer, offset, numbers.length));
-  if (base !== 0) for (let i = 0; i < numbers.length; i++) numbers[i] += base;
+): ArrayLike<number> {
+  if (type !== "same") return new STORED[type](buffer, offset, count);
+  if (zeros.length < count) zeros = new Uint8Array(2 * count);
+  return zeros.subarray(0, count);
+}
+
+/** Adding -0 changes no number, not even -0. A sum of small integers is stored in a record without a box. */
+export function baseOf([type, base, fitsInt32]: NumberLayout): number {
+  if (type === "f32" || type === "f64") return -0;
+  return fitsInt32 ? base | 0 : base;
 }

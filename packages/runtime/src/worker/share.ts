@@ -112,6 +112,7 @@ export class Share {
       plan,
       clock,
       exchange,
+      subtasks: this.subtasks,
       signal: this.ending.signal,
       directive: () => this.directive,
       announce: (progress) => tell(transport, attemptSubject(job, "progress"), progress),

@@ -24,6 +24,7 @@ export interface ShareParts extends Pick<Surroundings, "signal" | "print" | "war
   readonly plan: Plan;
   readonly clock: Clock;
   readonly exchange: Exchange;
+  readonly subtasks: readonly Subtask[];
   directive(): Directive;
   announce(progress: Progress): void;
 }
@@ -130,9 +131,13 @@ export class Subtask {
     const { directive, assignment, graph } = this.share;
     if (node.kind === "operator") return node.create(context);
     if (node.kind === "sink") return new SinkOperator(node.sink, context, () => directive().checkpoint);
-    this.alignment = this.align();
+    const alignment = this.align();
+    this.alignment = alignment;
+    const laggard = (other: Subtask): boolean =>
+      other.task.scheduled && other.alignment !== undefined && alignment.isAheadOf(other.alignment);
     return new SourceOperator(node, context, {
-      alignment: this.alignment,
+      alignment,
+      givesWay: () => this.share.subtasks.some(laggard),
       onBadRecord: assignment.onBadRecord ?? node.settings.onBadRecord ?? usualOnBadRecord(node, graph),
       orders: directive,
       wake: this.task.wake,
@@ -141,6 +146,9 @@ export class Subtask {
 
   private align(): Alignment {
     const { region, index } = this.planned;
+    // With no channel to another task, this subtask's records wait for no other's watermark.
+    const alone = !this.share.plan.links.some((link) => link.from === this.planned);
+    if (alone) return new Alignment(region, 0, 1, this.share.announce, this.task.wake);
     const sources = this.share.plan.tasks.filter((task) => task.region === region && task.steps[0].kind === "source");
     const subtasksIn = (tasks: TaskPlan[]): number => tasks.reduce((total, task) => total + task.parallelism, 0);
     const member = subtasksIn(sources.filter((task) => task.index < index)) + this.index;
