@@ -1,5 +1,4 @@
-const HALF = 2 ** 24;
-const HALF_MASK = HALF - 1;
+const HALF_MASK = 2 ** 24 - 1;
 const MULTIPLIER_HIGH = 0x5de;
 const MULTIPLIER_LOW = 0xece66d;
 
@@ -13,7 +12,7 @@ export class JavaRandom {
 
   /** As `new Random(seed)`, for a seed that is not negative. */
   seed(seed: number): void {
-    this.high = (Math.floor(seed / HALF) ^ MULTIPLIER_HIGH) & HALF_MASK;
+    this.high = (Math.floor(seed * 2 ** -24) ^ MULTIPLIER_HIGH) & HALF_MASK;
     this.low = (seed ^ MULTIPLIER_LOW) & HALF_MASK;
   }
 
@@ -47,9 +46,9 @@ export class JavaRandom {
   /** For 24 to 31 bits. */
   private next(bits: number): number {
     const low = this.low * MULTIPLIER_LOW + 11;
-    const carry = Math.floor(low / HALF);
+    const carry = Math.floor(low * 2 ** -24);
     this.high = (Math.imul(this.high, MULTIPLIER_LOW) + Math.imul(this.low, MULTIPLIER_HIGH) + carry) & HALF_MASK;
-    this.low = (low - carry * HALF) | 0;
+    this.low = (low - carry * 2 ** 24) | 0;
     return (this.high << (bits - 24)) | (this.low >>> (48 - bits));
   }
 }

@@ -1,6 +1,6 @@
 import { Copier, type Key, type KeyId, keyId, keyOfId } from "#runtime";
 import type { Fold } from "../aggregate/aggregate.js";
-import type { Expiry, Sweep } from "./expiry.js";
+import { type Expiry, FOR_EVER, type Sweep } from "./expiry.js";
 
 /** One value for the current key. State holds the very object it is given, and changes made to that are kept. */
 export interface ValueState<V> {
@@ -86,6 +86,7 @@ export class Value<V> extends SlotState<unknown> implements ValueState<V> {
 
 export class List<V> extends SlotState<unknown[]> implements ListState<V> {
   get(): V[] {
+    if (this.expiry === FOR_EVER) return (this.slot.get()?.slice() ?? []) as V[];
     return this.sweep().map((entry) => this.expiry.read(entry) as V);
   }
 

@@ -5,14 +5,18 @@ import { buildCode, type Leaf, matchCode, perShape, type Shape, shapeOf, unite }
 
 /**
  * A list of values, ready for `packPrepared`. Values of one shape are taken apart into a column for each
- * leaf: numbers in the narrowest type that holds them, repeated strings as indexes into a dictionary, and
- * whatever else there is left to msgpackr. A short list stays a plain list.
+ * leaf: numbers in the narrowest type that holds them, repeated strings as indexes into a dictionary, the
+ * items of arrays as columns again, and whatever else there is left to msgpackr. A short list stays a plain list.
  */
 export type Columns =
   readonly [values: unknown[]] | readonly [shape: string, count: number, layouts: Layout[], bytes: Uint8Array];
 
-/** A column of numbers; or of dictionary indexes; or the values themselves. */
-type Layout = NumberLayout | readonly ["dictionary", unknown[], NumberLayout] | readonly ["list", unknown[]];
+/** A column of numbers; of dictionary indexes; of arrays, as all their items and each one's length; or the values themselves. */
+type Layout =
+  | NumberLayout
+  | readonly ["dictionary", unknown[], NumberLayout]
+  | readonly ["arrays", Columns, Numbers]
+  | readonly ["list", unknown[]];
 
 type Column = Float64Array | unknown[];
 
@@ -20,6 +24,8 @@ type Column = Float64Array | unknown[];
 const MIN_COLUMN_LENGTH = 16;
 const MAX_DICTIONARY = 256;
 const MAX_WIDENINGS = 4;
+/** Bounds the working space that a column of arrays can claim. */
+const MAX_ARRAY_ITEMS = 65_536;
 
 const splitter = perShape((shape, text) => {
   const { code, leaves } = matchCode(shape, "return i");
@@ -61,11 +67,17 @@ function scratchFor(column: number, count: number): ArrayBuffer {
 export class ColumnEncoder {
   private last: Splitter | undefined;
 
+  /** Arrays within the items of arrays are not taken apart, so one that holds itself ends in an error. */
+  constructor(private readonly opensArrays = true) {}
+
   encode(values: readonly unknown[]): Columns {
     try {
       if (values.length < MIN_COLUMN_LENGTH) return [values.map((value) => prepare(value))];
       const [{ text, leaves }, columns] = this.split(values);
-      return [text, values.length, ...layOut(leaves, columns, values.length)];
+      const arrays = columns.map((column) => (this.opensArrays && holdsArrays(column) ? column : undefined));
+      const [layouts, bytes] = layOut(leaves, columns, arrays, values.length);
+      // These come last, since they use the same working space.
+      return [text, values.length, layouts.map((layout, n) => layout ?? layOutArrays(arrays[n]!)), bytes];
     } catch (thrown) {
       // A column knows nothing of its place in the record; copying finds the fault again and names the field.
       for (const value of values) copyValue(value);
@@ -91,14 +103,49 @@ export class ColumnEncoder {
   }
 }
 
-function layOut(leaves: readonly Leaf[], columns: Column[], count: number): [Layout[], Uint8Array] {
+function holdsArrays(column: Column): column is unknown[][] {
+  let items = 0;
+  for (const value of column) {
+    if (!Array.isArray(value) || Object.getPrototypeOf(value) !== Array.prototype) return false;
+    items += value.length;
+  }
+  return items <= MAX_ARRAY_ITEMS;
+}
+
+function layOutArrays(arrays: readonly unknown[][]): Layout {
+  const items: unknown[] = [];
+  const lengths = new Float64Array(arrays.length);
+  arrays.forEach((array, index) => {
+    lengths[index] = array.length;
+    for (let i = 0; i < array.length; i++) items.push(array[i]);
+  });
+  return ["arrays", new ColumnEncoder(false).encode(items), encodeNumbers(lengths)];
+}
+
+function decodeArrays(columns: Columns, lengths: Numbers): unknown[][] {
+  const items = decodeColumns(columns);
+  let end = 0;
+  return Array.from(decodeNumbers(lengths), (length) => {
+    end += length;
+    return items.slice(end - length, end);
+  });
+}
+
+/** Leaves out the columns that are in `skipped`. */
+function layOut(
+  leaves: readonly Leaf[],
+  columns: Column[],
+  skipped: unknown[],
+  count: number,
+): [(Layout | undefined)[], Uint8Array] {
   const numeric: [Float64Array, NumberLayout][] = [];
   const addNumbers = (numbers: Float64Array): NumberLayout => {
     const layout = narrowest(numbers, count);
     numeric.push([numbers, layout]);
     return layout;
   };
-  const layouts = columns.map((column, n): Layout => {
+  const layouts = columns.map((column, n): Layout | undefined => {
+    if (skipped[n]) return undefined;
     if (leaves[n].kind === "number") return addNumbers(column as Float64Array);
     const values = column as unknown[];
     const indexes = new Float64Array(scratchFor(n, count), 0, count);
@@ -144,7 +191,8 @@ export function decodeColumns(encoded: Columns): unknown[] {
   const [views, bases, lists] = [0, 1, 2].map((): unknown[] => new Array(layouts.length).fill(undefined));
   layouts.forEach((layout, n) => {
     if (layout[0] === "list" || layout[0] === "dictionary") lists[n] = layout[1];
-    if (layout[0] === "list") return;
+    if (layout[0] === "arrays") lists[n] = decodeArrays(layout[1], layout[2]);
+    if (layout[0] === "list" || layout[0] === "arrays") return;
     const numbers = layout[0] === "dictionary" ? layout[2] : layout;
     views[n] = viewNumbers(count, numbers, buffer, offset);
     bases[n] = baseOf(numbers);

@@ -55,6 +55,8 @@ const column = fc.constantFrom(
   text,
   fc.constantFrom("CARD", "CASH", null),
   fc.tuple(number, text),
+  fc.array(fc.record({ number, text }, { noNullPrototype: true }), { maxLength: 3 }),
+  fc.array(fc.array(number, { maxLength: 2 }), { maxLength: 2 }),
   anything,
 );
 const alike = fc.array(fc.tuple(name, column), { maxLength: 5 }).chain((fields) =>
