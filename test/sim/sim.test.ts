@@ -16,6 +16,11 @@ test.each(Array.from({ length: SEEDS / AT_A_TIME }, (_, i) => 1 + i * AT_A_TIME)
   },
 );
 
+test("a refusal never rests on what a replaced leader knew, or on what its successor had not heard", async () => {
+  // These seeds have two managers take commands at once.
+  for (const seed of [828, 1049, 8183]) expect((await simulate(seed)).problem).toBeUndefined();
+});
+
 test("a seed replays exactly, and no two go the same way", async () => {
   const digests = async () => {
     const all = [];

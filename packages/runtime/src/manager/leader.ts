@@ -74,12 +74,24 @@ export class Leader {
   };
 
   private async serve({ command, parameters }: CommandRequest): Promise<CommandAnswer> {
+    const jobsKnown = this.masters.size;
     try {
       if (!Object.hasOwn(this.commands, command)) throw new UsageError("the manager is too old for this command");
       return { kind: "done", result: await Reflect.apply(this.commands[command], undefined, parameters) };
     } catch (thrown) {
-      return { kind: thrown instanceof ClusterError ? "unavailable" : "refused", message: messageOf(thrown) };
+      const final = !(thrown instanceof ClusterError) && (await this.isUpToDate(jobsKnown).catch(() => false));
+      return { kind: final ? "refused" : "unavailable", message: messageOf(thrown) };
     }
+  }
+
+  /**
+   * A client does not try again after a refusal, so none may rest on old knowledge. For a moment two managers can
+   * both take commands: this one may be the one replaced, or may not have heard of a job that the other took.
+   */
+  private async isUpToDate(jobsKnown: number): Promise<boolean> {
+    if (await this.term.replaced()) this.term.resign();
+    else await this.inTurn(() => this.adopt());
+    return !this.term.signal.aborted && this.masters.size === jobsKnown;
   }
 
   private async submit(submission: Submission): ReturnType<Commands["submit"]> {

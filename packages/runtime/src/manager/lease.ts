@@ -76,6 +76,12 @@ export class Lease {
     }
   }
 
+  /** Asks the store whether another manager has taken the lease since `epoch`. */
+  async hasPassed(epoch: number): Promise<boolean> {
+    const entry = await this.ports.store.get(KEY);
+    return !entry || decode(entry.value).epoch !== epoch;
+  }
+
   /** A killed process has no subscriptions, which the transport can tell at once. */
   private isGone(holder: string): Promise<boolean> {
     return this.ports.transport

@@ -56,7 +56,11 @@ export class Manager {
       const term = new AbortController();
       const { signal } = term;
       const resign = (): void => term.abort();
-      const leader = new Leader({ transport, store, clock, epoch, timing, output, log, signal, resign }, hold);
+      const replaced = lease.hasPassed.bind(lease, epoch);
+      const leader = new Leader(
+        { transport, store, clock, epoch, timing, output, log, signal, resign, replaced },
+        hold,
+      );
       const over = new Promise((done) => signal.addEventListener("abort", () => done(leader.close())));
       this.resign = resign;
       log("info", "this manager leads", { epoch });

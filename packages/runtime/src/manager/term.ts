@@ -19,6 +19,8 @@ export interface Term extends Ports {
   readonly signal: AbortSignal;
   /** Ends the term. */
   resign(): void;
+  /** Asks the store whether another manager leads by now. */
+  replaced(): Promise<boolean>;
 }
 
 export class TermOverError extends ClusterError {
