@@ -34,6 +34,12 @@ test("text in a CSV file does not become a formula", async () => {
   expect(committedLines(folder)).toEqual(["'=1+1,-1"]);
 });
 
+test("a header that the table does not expect names the option for it", async () => {
+  const path = join(scratch({ "in.csv": "n\n1\n" }), "in.csv");
+  const table = `CREATE TABLE t (n INT) WITH ('connector' = 'filesystem', 'path' = '${path}', 'format' = 'csv');`;
+  await expect(run(`${table} SELECT n FROM t`)).rejects.toThrow("'csv.ignore-first-line' = 'true'");
+});
+
 test("a bad record names its file, line and field, unless parse errors are ignored", async () => {
   const path = join(scratch({ "in.json": '{"n":1}\n{"n":"x"}\n{oops\n' }), "in.json");
   const script = (more) =>

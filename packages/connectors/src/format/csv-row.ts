@@ -2,13 +2,13 @@ import { BadValue } from "./bad-value.js";
 import { POWERS_OF_TEN } from "./number.js";
 import { TextBlock } from "./text-block.js";
 
-export const QUOTE = 0x22;
-export const LINE_FEED = 0x0a;
+const QUOTE = 0x22;
+const LINE_FEED = 0x0a;
 export const RETURN = 0x0d;
-export const SPACE = 0x20;
+const SPACE = 0x20;
 
 /** The most cells in a row. */
-export const MAX_CELLS = 16_384;
+const MAX_CELLS = 16_384;
 
 /**
  * One row of CSV, found in place: cells are offsets until someone asks for them. A quote opens a cell only at

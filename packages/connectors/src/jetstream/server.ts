@@ -74,7 +74,7 @@ export function jetstreamServer(options: JetStreamOptions): Server<Session> {
   };
 }
 
-export function apiError(error: unknown): number | undefined {
+function apiError(error: unknown): number | undefined {
   return (error as { api_error?: { err_code?: number } } | undefined)?.api_error?.err_code;
 }
 

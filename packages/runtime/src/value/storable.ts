@@ -1,7 +1,7 @@
 import { FatalError, UsageError } from "../errors.js";
 
 /** How deep a record or a piece of state may nest. It is also what stops a value that contains itself. */
-export const MAX_DEPTH = 200;
+const MAX_DEPTH = 200;
 
 export const TYPED_ARRAYS = {
   Uint8Array,

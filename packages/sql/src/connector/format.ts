@@ -111,9 +111,13 @@ function csvFormat(options: Options, prefix: string, fields: readonly Field[], l
     lazily(() =>
       rows.compile(({ name, type }, i) => {
         const blankIsNull = type.kind !== "STRING";
-        const text = applying("cell", STRING, [property(RECORD, header ? name : `cell ${i + 1}`)], (cell: string) =>
-          cell === nullText || (blankIsNull && cell === "") ? null : cell,
-        );
+        const text = applying("cell", STRING, [property(RECORD, header ? name : `cell ${i + 1}`)], (cell: string) => {
+          if (blankIsNull && !lenient && cell === name)
+            throw new BadValue(
+              `field ${name} holds its own name; for a file with a header, set 'csv.ignore-first-line' = 'true'`,
+            );
+          return cell === nullText || (blankIsNull && cell === "") ? null : cell;
+        });
         return imported(text, type, "exact json", `field ${name}`, lenient);
       }),
     );

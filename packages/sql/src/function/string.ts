@@ -6,7 +6,7 @@ import { cast, orNullOnError } from "./cast.js";
 import { argumentsOf, type Definition, type Definitions, type Invocation, plain } from "./definition.js";
 
 const SURROGATE = /[\ud800-\udfff]/;
-export const TEXTS: SqlType = { kind: "ARRAY", element: STRING };
+const TEXTS: SqlType = { kind: "ARRAY", element: STRING };
 
 const lengthOf = (text: string): number => (SURROGATE.test(text) ? [...text].length : text.length);
 const slice = (text: string, from: number, to?: number): string =>

@@ -79,7 +79,9 @@ export function timedBy(input: Node, time: number): Node {
   const chosen = input.columns[time];
   if (!chosen.time) {
     const usable = input.columns.find((other) => other.time);
-    const fix = usable ? `use ${usable.name}` : "declare WATERMARK FOR it in CREATE TABLE, and select it unchanged";
+    const fix = usable
+      ? `use ${usable.name}`
+      : "declare WATERMARK FOR it in CREATE TABLE, and select it unchanged. A join with no time bound drops the watermark, so window before it, or bound it";
     throw new Mistake(
       `${chosen.name} (${typeName(chosen.type)}) has no watermark, so no window on it would ever close; ${fix}`,
     );

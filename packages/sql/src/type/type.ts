@@ -45,7 +45,7 @@ export const TIMESTAMP_LTZ: SqlType = { kind: "TIMESTAMP_LTZ", precision: 3 };
 export const INTERVAL: SqlType = { kind: "INTERVAL" };
 export const MONTHS: SqlType = { kind: "MONTHS" };
 
-export const INTEGER_BITS = { TINYINT: 8, SMALLINT: 16, INT: 32, BIGINT: 64 } as const;
+const INTEGER_BITS = { TINYINT: 8, SMALLINT: 16, INT: 32, BIGINT: 64 } as const;
 const INTEGER_DIGITS = { TINYINT: 3, SMALLINT: 5, INT: 10, BIGINT: 19 } as const;
 
 export function decimalType(precision: number, scale: number): DecimalType {

@@ -12,7 +12,7 @@ export function exact(value: bigint): Exact {
 
 const POWERS_OF_TEN = Array.from({ length: 128 }, (_, n) => exact(10n ** BigInt(n)));
 
-export function powerOfTen(exponent: number): Exact {
+function powerOfTen(exponent: number): Exact {
   return POWERS_OF_TEN[exponent] ?? 10n ** BigInt(exponent);
 }
 

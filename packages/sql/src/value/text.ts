@@ -17,7 +17,7 @@ export function orNull<To, Null = null>(
 }
 
 /** As Java writes a double: 1.0, 0.001, 1.0E7. */
-export function formatDouble(value: number): string {
+function formatDouble(value: number): string {
   if (!Number.isFinite(value)) return String(value);
   if (Object.is(value, -0)) return "-0.0";
   const size = Math.abs(value);
