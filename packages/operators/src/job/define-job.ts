@@ -1,5 +1,6 @@
 import { type Duration, type JobDefinition, toMillis, UsageError } from "#runtime";
 import { Job } from "./job.js";
+import { refuseUnknown } from "./known-names.js";
 import { type OptionSpecs, type OptionsOf, parseOptions } from "./options.js";
 import { Plan } from "./plan.js";
 import { checkParallelism } from "./step.js";
@@ -34,6 +35,13 @@ export function defineJob(
   if (typeof name !== "string" || name === "" || typeof build !== "function") {
     throw new UsageError('a job needs a name and a function, as in defineJob("totals", (job) => { … })');
   }
+  refuseUnknown("a setting of a job", Object.keys(settings), [
+    "description",
+    "parallelism",
+    "checkpointInterval",
+    "options",
+    "preAggregate",
+  ]);
   const { description, parallelism, checkpointInterval, options = {}, preAggregate = true }: JobSettings = settings;
   if (parallelism !== undefined) checkParallelism(parallelism);
   if (checkpointInterval !== undefined) toMillis(checkpointInterval, "checkpointInterval");

@@ -1,5 +1,6 @@
 import { type Duration, type Source, type SourceSettings, toMillis, UsageError } from "#runtime";
 import { SourceStream } from "../stream/stream.js";
+import { refuseUnknown } from "./known-names.js";
 import type { Plan } from "./plan.js";
 
 /** How a job reads a source. */
@@ -44,6 +45,8 @@ export class Job {
 }
 
 function toSourceSettings(read: ReadSettings<unknown>): SourceSettings {
+  const known = ["time", "outOfOrder", "idleAfter", "advanceWhenIdle", "maxFuture", "rate", "onBadRecord"];
+  refuseUnknown("a setting of job.from", Object.keys(read), known);
   const { time, advanceWhenIdle, rate, onBadRecord } = read;
   if (time !== undefined && typeof time !== "function") {
     throw new UsageError("time must be a function, as in { time: (record) => record.timestamp }");

@@ -1,4 +1,5 @@
 import { type Batch, FatalError, NO_TIME, type Operator, type OperatorContext, type Timers } from "#runtime";
+import { refuseUnknown } from "../job/known-names.js";
 import type { KeyOf } from "../transform/keying.js";
 import { refusePromise } from "../transform/stateless.js";
 import { Alarm } from "./alarm.js";
@@ -16,6 +17,8 @@ export interface ProcessInput {
 export type SetUp = (context: never) => object;
 
 type Handlers = Partial<PairHandlers<unknown, unknown> & BroadcastHandlers<unknown, unknown> & TimerHandlers>;
+
+const HANDLERS = ["onRecord", "onLeft", "onRight", "onBroadcast", "onTimer", "onProcessingTimer", "open", "close"];
 
 /** Processing-time timers give the task back after this many, in case each sets another that is already due. */
 const TIMERS_PER_TURN = 4096;
@@ -60,6 +63,8 @@ export class ProcessOperator implements Operator {
         `the function of process must return its handlers, as in (context) => ({ ${handler}(record) { … } })`,
       );
     }
+    const handlerLike = Object.keys(this.handlers).filter((name) => /^on[A-Z]/.test(name));
+    refuseUnknown("a handler", handlerLike, HANDLERS);
   }
 
   get handlesEventTimers(): boolean {

@@ -1,6 +1,7 @@
 import { type Key, UsageError } from "#runtime";
 import { type Aggregate, type Fold, foldOf, reducing } from "../aggregate/aggregate.js";
 import { maxBy, minBy, type Rank } from "../aggregate/best.js";
+import { refuseUnknown } from "../job/known-names.js";
 import type { Plan } from "../job/plan.js";
 import type { Outlet } from "../job/step.js";
 import { addIntervalJoinStep, type Interval } from "../join/interval-join.js";
@@ -78,6 +79,7 @@ export class KeyedStream<T, K extends Key> {
     other: KeyedStream<Right, K>,
     settings: Interval & JoinSettings<T, NoInfer<Right>, Type>,
   ): TimedStream<Joined<K, T, Right, Type>, EitherSide<K, T, Right>> {
+    refuseUnknown("a setting of intervalJoin", Object.keys(settings ?? {}), ["lower", "upper", "type", "on"]);
     const step = addIntervalJoinStep(this.plan, this.beside(other, "intervalJoin"), settings, matchingOf(settings));
     return new TimedStream(this.plan, [step.outlet()]);
   }
@@ -88,11 +90,12 @@ export class KeyedStream<T, K extends Key> {
     assigner: WindowAssigner | SessionAssigner<T | NoInfer<Right>>,
     settings: WindowSettings & JoinSettings<T, NoInfer<Right>, Type> = {},
   ): TimedStream<KeyedWindow<K> & Joined<K, T, Right, Type>, EitherSide<K, T, Right>> {
+    const { type, on, ...windowSettings } = settings;
     const step = addWindowJoinStep(
       this.plan,
       this.beside(other, "windowJoin"),
-      { assigner, settings },
-      matchingOf(settings),
+      { assigner, settings: windowSettings },
+      matchingOf({ type, on }),
     );
     return new TimedStream(this.plan, [step.outlet()]);
   }

@@ -106,6 +106,11 @@ export class Stream<T> extends StepSettings {
     return new KeyedStream(this.plan, this.outlets, checkFunction(keyOf, "keyBy") as KeyOf);
   }
 
+  /** Only a keyed stream has windows. No call of this compiles; it is here to name the fix. */
+  window(_needsKeyByOrWindowAll: never): never {
+    throw new UsageError("window needs a key; put .keyBy(…) before it, or use .windowAll(…)");
+  }
+
   /** Groups all records by time, in one subtask. The key of its results is null. */
   windowAll(
     assigner: WindowAssigner | SessionAssigner<T>,

@@ -12,6 +12,7 @@ import {
   toMillis,
   UsageError,
 } from "#runtime";
+import { refuseUnknown } from "../job/known-names.js";
 import { type StepContext, stepContext } from "./step-context.js";
 
 export interface AsyncContext extends StepContext {
@@ -48,6 +49,14 @@ interface Policy {
 }
 
 export function asyncPolicy<T, R>(settings: AsyncSettings<T, R>): Policy {
+  refuseUnknown("a setting of asyncMap", Object.keys(settings), [
+    "concurrency",
+    "ordered",
+    "timeout",
+    "retries",
+    "retryDelay",
+    "fallback",
+  ]);
   const { concurrency = 100, ordered = true, timeout = "1m", retries = 0, retryDelay = 100, fallback } = settings;
   if (!Number.isSafeInteger(concurrency) || concurrency < 1) {
     throw new UsageError(`concurrency is ${concurrency}; give a whole number, 1 or more`);

@@ -8,6 +8,7 @@ import {
   UsageError,
 } from "#runtime";
 import type { Fold } from "../aggregate/aggregate.js";
+import { refuseUnknown } from "../job/known-names.js";
 import type { Plan } from "../job/plan.js";
 import { LATE_OUTPUT, type Outlet, type Placement, type Step } from "../job/step.js";
 import { type KeyOf, routeByKey } from "../transform/keying.js";
@@ -126,6 +127,7 @@ function checkSettings(
   { assigner, settings }: Windowing,
   fold: Fold,
 ): { eventTime: boolean; latenessMs: number; earlyEveryMs: number | undefined } {
+  refuseUnknown("a setting of a window", Object.keys(settings), ["time", "allowedLateness", "earlyEvery"]);
   const { time = "event", allowedLateness = 0, earlyEvery } = settings;
   if (typeof assigner !== "object" || assigner === null || !("firstEndingAfter" in assigner || "gapOf" in assigner)) {
     throw new UsageError('a window needs an assigner, such as tumbling("1h"), sliding("1h", "5m") or session("10m")');
