@@ -59,6 +59,7 @@ test("a job in an endless loop and one out of memory fail with their causes, and
     workerFlags: ["--job-memory", "64"],
   });
   const { cluster } = stage;
+  const { attempt } = await stage.status();
   const bodies = { spins: "for (;;);", hoards: "for (const all = []; ; ) all.push(new Array(100_000).fill(0.5));" };
   for (const [name, body] of Object.entries(bodies)) {
     const code = `import { defineJob, fromArray } from "millrace"; import { print } from "millrace/connectors";
@@ -75,7 +76,7 @@ test("a job in an endless loop and one out of memory fail with their causes, and
     state: "failed",
     error: expect.stringMatching("out of memory"),
   });
-  expect((await stage.finish()).attempt).toBe(1);
+  expect((await stage.finish()).attempt).toBe(attempt);
 });
 
 test("a new worker takes a share, one that gets SIGTERM hands its share over, and rescaling needs no failure", async () => {

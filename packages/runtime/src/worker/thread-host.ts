@@ -28,6 +28,8 @@ export class ThreadHost implements Host {
   private thread: Thread | undefined;
   private assignment: Assignment | undefined;
   private deafMs = 0;
+  /** Until the thread first answers it is loading Millrace, and that time is not the job's. */
+  private listening = false;
   private readonly stopPinging: Cancel = every(systemClock, PING_MS, () => this.ping());
 
   constructor(
@@ -62,7 +64,10 @@ export class ThreadHost implements Host {
     return thread
       .on("message", (answer: Answer) => {
         if (answer !== "pong") crash(answer);
-        else if (this.thread === thread) this.deafMs = 0;
+        else if (this.thread === thread) {
+          this.listening = true;
+          this.deafMs = 0;
+        }
       })
       .on("error", (error: NodeJS.ErrnoException) => {
         const outOfMemory = error?.code === "ERR_WORKER_OUT_OF_MEMORY";
@@ -73,7 +78,7 @@ export class ThreadHost implements Host {
   }
 
   private ping(): void {
-    if (!this.thread) return;
+    if (!this.listening) return;
     this.deafMs += PING_MS;
     const limitMs = this.assignment?.timing.stallTimeoutMs ?? PATIENCE_MS;
     if (this.deafMs <= limitMs) this.order("ping");
@@ -95,6 +100,7 @@ export class ThreadHost implements Host {
   private async discard(): Promise<void> {
     const { thread } = this;
     this.thread = undefined;
+    this.listening = false;
     this.deafMs = 0;
     await thread?.terminate();
   }
@@ -105,6 +111,7 @@ export function serveThread(open: () => Promise<Host>): void {
   const parent = parentPort!;
   const answer = (message: Answer): void => parent.postMessage(message);
   process.on("uncaughtException", (thrown) => answer(failureOf(thrown)));
+  answer("pong");
   const opened = open();
   parent.on("message", async (order: Order) => {
     if (order === "ping") return answer("pong");
