@@ -1,4 +1,7 @@
+import { existsSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
+import { findNatsServer } from "#runtime/nats";
 import { BIN, descendants, isAlive, Launched, launch, millrace, scratch, until } from "../support/processes.js";
 
 /** A job of these steps, which begin on line 4 of job.ts. */
@@ -98,6 +101,21 @@ test("with no nats-server to be had, a job runs in one process and says so", asy
   const { code, stdout, stderr } = await millrace(["run", "hourly-tips"], { env });
   expect(stderr).toMatch(/Running in one process.*NATS_SERVER_BIN/);
   expect([code, stdout.trimEnd().split("\n").length]).toEqual([0, 6]);
+});
+
+test.each([
+  ["2.14.0", "on 3 workers"],
+  ["2.9.10", "it is 2.9.10, and Millrace needs 2.10.0"],
+])("a nats-server %s on PATH comes before the cache, if it is new enough", async (version, outcome) => {
+  const folder = scratch();
+  const used = join(folder, "used");
+  const real = await findNatsServer(console.error);
+  const script = `#!/bin/sh\n[ "$1" = --version ] && exec echo "nats-server: v${version}"\n: >'${used}'\nexec '${real}' "$@"\n`;
+  writeFileSync(join(folder, "nats-server"), script, { mode: 0o755 });
+  const env = { PATH: folder, XDG_CACHE_HOME: scratch(), NATS_SERVER_BIN: undefined };
+  const { code, stderr } = await millrace(["run", "hourly-tips"], { env });
+  expect([code, existsSync(used)]).toEqual([0, version === "2.14.0"]);
+  expect(stderr).toContain(outcome);
 });
 
 test.each([
