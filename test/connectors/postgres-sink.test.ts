@@ -99,11 +99,37 @@ describe("rows", () => {
     ["text[]", ["a,b", '"'], '{"a,b","\\""}'],
     ["uuid", "A0EEBC99-9C0B-4EF8-BB6D-6BB9BD380A11", "a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11"],
     ["time", 45_296_000, "12:34:56"],
+    ["text", "NULL", "NULL"],
+    ["text", " {a,b} \\", " {a,b} \\"],
+    ["text[]", ["NULL", null, "\\", ""], '{"NULL",NULL,"\\\\",""}'],
+    ["integer[]", [[1], [2]], "{{1},{2}}"],
+    ["integer[]", [], "{}"],
+    ["jsonb[]", [{ a: '"' }], '{"{\\"a\\": \\"\\\\\\"\\"}"}'],
+    ["bytea[]", [Uint8Array.of(1)], '{"\\\\x01"}'],
+    ["char(3)", "ab", "ab"],
+    ["bit(3)", "101", "101"],
+    ["box", "(1,1),(0,0)", "(1,1),(0,0)"],
+    ["box[]", ["(1,1),(0,0)", "(2,2),(0,0)"], "{(1,1),(0,0);(2,2),(0,0)}"],
+    ["timestamp", -1, "1969-12-31 23:59:59.999"],
     ["inet", "127.0.0.1", "127.0.0.1/32"],
   ])("reach a column of type %s", async (type, value, text) => {
     const table = await newTable(`value ${type}`);
-    await writeAll(sinkOf({ table, columns: ["value"] }), [{ value }]);
-    expect(await postgres.query(`SELECT value::text FROM ${table}`)).toEqual([{ value: text }]);
+    await writeAll(sinkOf({ table, columns: ["value"] }), [{ value }, {}, { value }]);
+    const rows = await postgres.query(`SELECT value::text FROM ${table}`);
+    expect(rows).toEqual([{ value: text }, { value: null }, { value: text }]);
+  });
+
+  test("whose keys are equal once rounded are one row", async () => {
+    const table = await newTable("price numeric(4, 1) PRIMARY KEY, n integer");
+    const records = [1.04, 0.96].map((price, n) => ({ price, n }));
+    await writeAll(sinkOf({ table, columns: ["price", "n"], key: ["price"] }), records);
+    expect(await postgres.query(`SELECT * FROM ${table}`)).toEqual([{ price: "1.0", n: 1 }]);
+  });
+
+  test.each(["bit(3)", "shorter"])("are never cut to fit a column of type %s", async (type) => {
+    if (type === "shorter") await postgres.query("CREATE DOMAIN short AS varchar(3); CREATE DOMAIN shorter AS short");
+    const table = await newTable(`value ${type}`);
+    await expect(writeAll(sinkOf({ table, columns: ["value"] }), [{ value: "1010" }])).rejects.toThrow(/length|long/);
   });
 
   test("that a column cannot take are refused before they reach a checkpoint", async () => {

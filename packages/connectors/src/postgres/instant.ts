@@ -12,7 +12,17 @@ export function utcText(value: unknown): string | undefined {
   if (typeof value === "string") return fromText(value);
   const numeric = typeof value === "number" || typeof value === "bigint" || value instanceof Date;
   const millis = numeric ? Number(value) : Number.NaN;
-  return millis >= EARLIEST_MS && millis <= LATEST_MS ? new Date(millis).toISOString() : undefined;
+  return millis >= EARLIEST_MS && millis <= LATEST_MS ? isoText(Math.trunc(millis)) : undefined;
+}
+
+let minute = { start: Number.NaN, text: "" };
+
+/** As toISOString, which is slow. Instants that follow each other mostly share their minute. */
+function isoText(millis: number): string {
+  const start = Math.floor(millis / 60_000) * 60_000;
+  if (start !== minute.start) minute = { start, text: new Date(start).toISOString().slice(0, 17) };
+  const digits = String(100_000 + ((millis - start) | 0));
+  return `${minute.text}${digits.slice(1, 3)}.${digits.slice(3)}Z`;
 }
 
 function fromText(text: string): string | undefined {

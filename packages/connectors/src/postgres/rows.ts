@@ -7,40 +7,40 @@ import type { Column, Table } from "./table.js";
 interface Cell {
   /** What the column takes, for the error. */
   readonly takes: string;
-  /** The value as JSON that Postgres reads into the column, or undefined if it would not. */
+  /** The value as an item of an array literal, or undefined if Postgres would not read it into the column. */
   encode(value: unknown): string | undefined;
 }
 
 /**
- * Returns a function that turns a record into one row of a commit's JSON. It refuses what Postgres would,
- * as far as types tell, because a row that is refused later is already in a checkpoint and blocks the job.
+ * Returns a function that turns records into one text for each column: its values as the items of an array literal.
+ * It refuses what Postgres would, as far as types tell, because a row that is refused later is already in a
+ * checkpoint and blocks the job.
  */
-export function rowEncoder(table: Table): (record: unknown) => string {
-  const { columns } = table;
-  const cells = columns.map((column) => (column.category === "A" ? arrayOf(cellOf(column)) : cellOf(column)));
-  const labels = columns.map((_, index) => `${index === 0 ? "{" : ","}"${index}":`);
-  const required = columns.map((column) => column.notNull || table.key.includes(column.name));
-  return (record) => {
-    if (typeof record !== "object" || record === null) {
-      throw new FatalError(
-        `the Postgres table "${table.name}" was sent ${brief(record)}; map records to objects first`,
-      );
-    }
-    let row = "";
-    for (let index = 0; index < columns.length; index++) {
-      const column = columns[index];
-      const value = (record as Record<string, unknown>)[column.name];
-      const absent = value === null || value === undefined;
-      const json = absent ? (required[index] ? undefined : "null") : cells[index].encode(value);
-      if (json === undefined) {
-        const takes = absent ? "a value in every row" : cells[index].takes;
-        throw new FatalError(
-          `column "${column.name}" (${column.type}) of the Postgres table "${table.name}" takes ${takes}, but a record has ${brief(value)}; convert or filter such records before the sink`,
-        );
-      }
-      row += labels[index] + json;
-    }
-    return `${row}}`;
+export function rowsEncoder(table: Table): (records: readonly unknown[]) => string[] {
+  const encoders = table.columns.map((column) => columnEncoder(table, column));
+  return (records) => {
+    const odd = records.findIndex((record) => typeof record !== "object" || record === null);
+    if (odd < 0) return encoders.map((encode) => (records as Row[]).map(encode).join(","));
+    throw new FatalError(
+      `the Postgres table "${table.name}" was sent ${brief(records[odd])}; map records to objects first`,
+    );
+  };
+}
+
+type Row = Readonly<Record<string, unknown>>;
+
+function columnEncoder(table: Table, column: Column): (row: Row) => string {
+  const cell = column.category === "A" ? arrayOf(column) : cellOf(column);
+  const whenAbsent = column.notNull || table.key.includes(column.name) ? undefined : "NULL";
+  return (row) => {
+    const value = row[column.name];
+    const absent = value === null || value === undefined;
+    const item = absent ? whenAbsent : cell.encode(value);
+    if (item !== undefined) return item;
+    const takes = absent ? "a value in every row" : cell.takes;
+    throw new FatalError(
+      `column "${column.name}" (${column.type}) of the Postgres table "${table.name}" takes ${takes}, but a record has ${brief(value)}; convert or filter such records before the sink`,
+    );
   };
 }
 
@@ -66,7 +66,7 @@ function cellOf(column: Column): Cell {
     case "date":
     case "timestamp":
     case "timestamptz":
-      return { takes: "epoch milliseconds, a Date or ISO 8601 text", encode: (value) => inQuotes(utcText(value)) };
+      return { takes: "epoch milliseconds, a Date or ISO 8601 text", encode: utcText };
     case "time":
       return TIME_OF_DAY;
     case "bytea":
@@ -85,8 +85,8 @@ function cellOf(column: Column): Cell {
   }
 }
 
-function inQuotes(text: string | undefined): string | undefined {
-  return text === undefined ? undefined : `"${text}"`;
+function inQuotes(text: string): string {
+  return `"${/["\\]/.test(text) ? text.replace(/["\\]/g, "\\$&") : text}"`;
 }
 
 function textWhere(takes: string, fits: (text: string) => boolean): Cell {
@@ -95,7 +95,7 @@ function textWhere(takes: string, fits: (text: string) => boolean): Cell {
     encode(value) {
       const text = typeof value === "number" || typeof value === "bigint" ? String(value) : value;
       if (typeof text !== "string" || text.includes("\0") || !fits(text)) return undefined;
-      return JSON.stringify(text.toWellFormed());
+      return inQuotes(text.toWellFormed());
     },
   };
 }
@@ -121,7 +121,7 @@ function decimal(takes: string, fits: (size: number) => boolean, infinite = true
       const spelled = typeof value === "string" && /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,3})?$/i.test(value);
       if (!spelled && typeof value !== "number" && typeof value !== "bigint") return undefined;
       const size = Math.abs(Number(value));
-      return Number.isNaN(size) || (size === Infinity ? infinite : fits(size)) ? `"${value}"` : undefined;
+      return Number.isNaN(size) || (size === Infinity ? infinite : fits(size)) ? `${value}` : undefined;
     },
   };
 }
@@ -133,13 +133,21 @@ function fixedPoint(precision: number, scale: number): Cell {
   return decimal(`a number below ${limit}`, fits, false);
 }
 
-function arrayOf(element: Cell): Cell {
-  const encode = (value: unknown): string | undefined => {
+function arrayOf(column: Column): Cell {
+  const element = cellOf(column);
+  const delimiter = column.base === "box" ? ";" : ",";
+  const literalOf = (value: unknown): string | undefined => {
     if (!Array.isArray(value)) return undefined;
-    const items = Array.from(value, (item) => (item == null ? "null" : (element.encode(item) ?? encode(item))));
-    return items.includes(undefined) ? undefined : `[${items.join(",")}]`;
+    const items = Array.from(value, (item) => (item == null ? "NULL" : (element.encode(item) ?? literalOf(item))));
+    return items.includes(undefined) ? undefined : `{${items.join(delimiter)}}`;
   };
-  return { takes: `an array, each item ${element.takes}`, encode };
+  return {
+    takes: `an array, each item ${element.takes}`,
+    encode(value) {
+      const literal = literalOf(value);
+      return literal && inQuotes(literal);
+    },
+  };
 }
 
 const TIME_OF_DAY: Cell = {
@@ -147,7 +155,7 @@ const TIME_OF_DAY: Cell = {
   encode(value) {
     const text = typeof value === "number" && value >= 0 && value < 86_400_000 ? utcText(value)?.slice(11, 23) : value;
     const valid = typeof text === "string" && /^([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d{1,9})?)?$/.test(text);
-    return valid ? `"${text}"` : undefined;
+    return valid ? text : undefined;
   },
 };
 
@@ -165,7 +173,7 @@ const JSON_VALUE: Cell = {
     try {
       const json = JSON.stringify(typeof value === "string" ? JSON.parse(value) : value);
       if (UNSTORABLE_ESCAPE.test(json)) return undefined;
-      return typeof value === "string" ? value : json;
+      return inQuotes(typeof value === "string" ? value : json);
     } catch {
       return undefined;
     }

@@ -3,7 +3,7 @@ import { type Sink, type SinkWriter, UsageError } from "#runtime";
 import { Link, probe } from "../remote/link.js";
 import { HELD_BYTES, requireVersion } from "../remote/pending.js";
 import type { PostgresSinkOptions, TableRequest } from "./options.js";
-import { rowEncoder } from "./rows.js";
+import { rowsEncoder } from "./rows.js";
 import { postgresServer } from "./server.js";
 import { commitSql } from "./statements.js";
 import { openTable, type Table } from "./table.js";
@@ -12,7 +12,8 @@ import { openTable, type Table } from "./table.js";
 interface PendingRows {
   readonly version: 1;
   readonly columns: string[];
-  readonly json: string;
+  /** For each column, its values as an array literal. */
+  readonly arrays: string[];
 }
 
 /** Writes records to a Postgres table, exactly once: as new rows, or as upserts if there is a `key`. */
@@ -25,7 +26,8 @@ export function postgresSink<T>(options: PostgresSinkOptions<T>): Sink<T> {
     check: () =>
       probe(server, doing, async (client) => {
         // Planning a commit checks the rights and the key, and changes nothing.
-        await client.query(`EXPLAIN ${commitSql(await openTable(client, request))}`, ["", "", 0, 0, "[]"]);
+        const table = await openTable(client, request);
+        await client.query(`EXPLAIN ${commitSql(table)}`, ["", "", 0, 0, ...table.columns.map(() => "{}")]);
       }),
     async open(context) {
       const link = new Link(server, context);
@@ -35,9 +37,9 @@ export function postgresSink<T>(options: PostgresSinkOptions<T>): Sink<T> {
 }
 
 function tableWriter(link: Link<Client>, table: Table, doing: string): SinkWriter<unknown, PendingRows> {
-  const encode = rowEncoder(table);
+  const encode = rowsEncoder(table);
   const columns = table.columns.map((column) => column.name);
-  let batches: string[] = [];
+  let batches: string[][] = [];
   let heldLength = 0;
 
   async function targetOf(client: Client, pending: PendingRows): Promise<Table> {
@@ -54,21 +56,22 @@ function tableWriter(link: Link<Client>, table: Table, doing: string): SinkWrite
 
   return {
     write(values) {
-      const batch = values.map(encode).join(",");
-      if (batch !== "") batches.push(batch);
-      heldLength += batch.length;
+      if (values.length === 0) return;
+      const batch = encode(values);
+      batches.push(batch);
+      for (const items of batch) heldLength += items.length;
     },
     full: () => heldLength >= HELD_BYTES,
     prepare() {
       if (batches.length === 0) return undefined;
-      const json = `[${batches.join(",")}]`;
+      const arrays = columns.map((_, column) => `{${batches.map((batch) => batch[column]).join(",")}}`);
       batches = [];
       heldLength = 0;
-      return { version: 1, columns, json };
+      return { version: 1, columns, arrays };
     },
     async commit(pending, id) {
       requireVersion(pending, 1, "the Postgres output in the checkpoint");
-      const parameters = [id.run, id.sink, id.writer, id.checkpoint, pending.json];
+      const parameters = [id.run, id.sink, id.writer, id.checkpoint, ...pending.arrays];
       await link.run(doing, async (client) => client.query(commitSql(await targetOf(client, pending)), parameters));
     },
     close: () => link.close(),

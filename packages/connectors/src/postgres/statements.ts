@@ -3,11 +3,13 @@ import type { TableRequest } from "./options.js";
 /** The table of markers, in the schema of the table that is written. */
 export const MARKERS = "millrace_commits_v1";
 
+type TargetColumn = Readonly<Record<"name" | "type" | "bareType" | "category", string>>;
+
 /** What a commit statement is built from. */
 export interface Target {
   readonly schema: string;
   readonly name: string;
-  readonly columns: readonly { readonly name: string; readonly type: string }[];
+  readonly columns: readonly TargetColumn[];
   readonly key: readonly string[];
 }
 
@@ -34,30 +36,44 @@ export function createMarkersSql(schema: string): string {
 /**
  * A whole commit: it moves the marker forward and, only if that worked, writes the rows. Being one statement,
  * it is atomic, and a committer that freezes leaves no transaction open for others to wait on. Its parameters
- * are the run, sink, writer and checkpoint, and a JSON array of rows whose fields are named by column number.
+ * are the run, sink, writer and checkpoint, and then an array of values for each column.
  */
 export function commitSql(target: Target): string {
   const names = target.columns.map((column) => quoted(column.name));
   const fields = target.columns.map((_, index) => `"${index}"`);
-  const types = target.columns.map((column, index) => `${fields[index]} ${column.type}`);
-  const keyFields = target.key.map((name) => fields[names.indexOf(quoted(name))]).join(", ");
+  const values = target.columns.map((column, index) => `${unnested(column, `$${5 + index}`)} AS ${fields[index]}`);
+  // Keys are compared as they will be stored, which may be rounded.
+  const keyFields = target.key
+    .map((name) => names.indexOf(quoted(name)))
+    .map((index) => `${fields[index]}::${target.columns[index].type}`)
+    .join(", ");
   const keyed = target.key.length > 0;
   // An upsert may touch a row only once, so the last of each key is chosen first.
-  const upsert = `ORDER BY ${keyFields}, ordinality DESC ON CONFLICT (${target.key.map(quoted).join(", ")})
+  const upsert = `ORDER BY ${keyFields}, place DESC ON CONFLICT (${target.key.map(quoted).join(", ")})
     DO UPDATE SET ${names.map((name) => `${name} = excluded.${name}`).join(", ")}`;
   return `
     WITH millrace_marker AS (
       INSERT INTO ${qualified(target.schema, MARKERS)} AS marker VALUES ($1, $2, $3, $4, now())
       ON CONFLICT (run, sink, writer) DO UPDATE SET checkpoint = excluded.checkpoint, committed_at = now()
       WHERE marker.checkpoint < excluded.checkpoint
-      RETURNING ${DURABLE})
+      RETURNING ${DURABLE}${keyed ? `, ${ROOMY}` : ""})
     INSERT INTO ${qualified(target.schema, target.name)} (${names.join(", ")})
     SELECT ${keyed ? `DISTINCT ON (${keyFields})` : ""} ${fields.join(", ")}
-    FROM ROWS FROM (json_to_recordset($5) AS (${types.join(", ")})) WITH ORDINALITY
+    FROM (SELECT ${values.join(", ")}, generate_series(1, cardinality($5)) AS place) AS given
     WHERE EXISTS (SELECT FROM millrace_marker)
     ${keyed ? upsert : ""}`;
+}
+
+/** There are no arrays of arrays, and those of boxes have another delimiter, so such values come as text. */
+function unnested({ category, bareType }: TargetColumn, parameter: string): string {
+  const asText = category === "A" || category === "G";
+  return asText ? `unnest(${parameter}::text[])::${bareType}` : `unnest(${parameter}::${bareType}[])`;
 }
 
 /** A commit is forgotten once it is acknowledged, so it must be on disk by then whatever the server's default. */
 const DURABLE =
   "CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'local', true) END";
+
+/** An upsert's rows are sorted within work_mem. At its default of 4 MB a full commit spills to disk. */
+const ROOMY =
+  "CASE WHEN pg_size_bytes(current_setting('work_mem')) < pg_size_bytes('64MB') THEN set_config('work_mem', '64MB', true) END";

@@ -8,6 +8,8 @@ export interface Column {
   readonly name: string;
   /** As DDL spells it: "character varying(20)". */
   readonly type: string;
+  /** With no length or precision, since a cast to one would cut a value where an insert refuses it. */
+  readonly bareType: string;
   /** The catalogue's name for the type, or for what a domain or an array is made of: "varchar". */
   readonly base: string;
   /** The packed length or precision of `base`, or -1. */
@@ -30,8 +32,8 @@ export interface Table {
 }
 
 const COLUMNS_SQL = `
-  SELECT a.attname AS name, format_type(a.atttypid, a.atttypmod) AS type, base.typname AS base,
-    greatest(a.atttypmod, t.typtypmod) AS modifier, t.typcategory AS category,
+  SELECT a.attname AS name, format_type(a.atttypid, a.atttypmod) AS type, format_type(a.atttypid, -1) AS "bareType",
+    base.typname AS base, greatest(a.atttypmod, t.typtypmod) AS modifier, t.typcategory AS category,
     array(SELECT enumlabel::text FROM pg_enum WHERE enumtypid = base.oid) AS labels,
     a.attnotnull OR t.typnotnull AS "notNull",
     a.atthasdef OR a.attidentity <> '' OR t.typdefault IS NOT NULL AS "hasDefault",
