@@ -6,7 +6,7 @@ import { KEY_GROUPS, keyGroupOf, ownerOf } from "../key/key-group.js";
 import type { Batch } from "../operator/batch.js";
 import type { Mark } from "../task/input.js";
 import type { Receiver } from "../task/outlet.js";
-import type { ChannelWriter } from "./writer.js";
+import type { ChannelWriter, FrameContent } from "./writer.js";
 
 const OVERFULL_BYTES = 4 * 2 ** 20;
 
@@ -36,6 +36,11 @@ export class Router implements Receiver {
 
   get overfull(): boolean {
     return this.writers.some((writer) => writer.waitingBytes > OVERFULL_BYTES);
+  }
+
+  /** True if the part-filled frame of some channel holds this. */
+  holds(content: FrameContent): boolean {
+    return this.writers.some((writer) => writer.content === content);
   }
 
   receive(batch: Batch): void {

@@ -8,6 +8,8 @@ const MAX_FRAME_BYTES = 128 * 1024;
 const MAX_FRAME_RECORDS = 4096;
 const FIRST_FRAME_RECORDS = 16;
 
+export type FrameContent = "nothing" | "watermark" | "more";
+
 /** The sending end of a channel. It fills frames, and sends them as credit allows. */
 export class ChannelWriter {
   /** The size of the parcels that wait for credit. */
@@ -27,6 +29,12 @@ export class ChannelWriter {
     private readonly wake: () => void,
   ) {}
 
+  /** What the part-filled frame holds. */
+  get content(): FrameContent {
+    if (this.records.length > 0 || this.marks.length > 1) return "more";
+    return this.marks.length === 0 ? "nothing" : this.marks[0][1].kind === "watermark" ? "watermark" : "more";
+  }
+
   push(value: unknown, time: number): void {
     if (this.records.push(value, time) >= this.frameRecords) this.seal();
   }
@@ -42,7 +50,7 @@ export class ChannelWriter {
 
   /** Sends a part-filled frame, unless it would only wait behind others. */
   flush(): void {
-    if (this.waiting.length === 0 && (this.records.length > 0 || this.marks.length > 0)) this.seal();
+    if (this.waiting.length === 0 && this.content !== "nothing") this.seal();
   }
 
   allow(grant: Grant): void {

@@ -1,7 +1,7 @@
 import { END_OF_TIME, START_OF_TIME } from "../operator/batch.js";
 
 /** How many records a source subtask may emit beyond the event time of the slowest one. */
-export const MAX_LEAD_RECORDS = 200_000;
+export const MAX_LEAD_RECORDS = 50_000;
 const ANNOUNCE_EVERY_RECORDS = MAX_LEAD_RECORDS / 4;
 
 /** A source subtask's watermark, or END_OF_TIME if nobody need wait for it. */

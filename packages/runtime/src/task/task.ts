@@ -20,6 +20,8 @@ const TURN_MS = 2;
 const TURN_STEPS = 64;
 /** How long a task that never runs out of work may leave a frame part-filled. */
 const LINGER_MS = 40;
+/** Behind a pre-aggregation nearly every frame would be a lone watermark, which costs as much to send as a full one. */
+const WATERMARK_LINGER_MS = 10;
 
 /**
  * One subtask, as an actor: it does one thing at a time, and only when woken by input, credit or mail.
@@ -78,13 +80,14 @@ export class Task {
 
   /** A task that has more to send, now or as soon as there is room, lets its frames fill up for a while. */
   private flushIfDue({ routers }: TaskParts, goingOn: boolean, now: number): void {
-    const blocked = !goingOn && routers.some((router) => router.blocked);
-    if (!(goingOn || blocked) || now - this.flushedAt > LINGER_MS) {
+    const filling = goingOn || routers.some((router) => router.blocked);
+    const lingerMs = filling ? LINGER_MS : holdOnlyWatermarks(routers) ? WATERMARK_LINGER_MS : 0;
+    if (now - this.flushedAt >= lingerMs) {
       for (const router of routers) router.flush();
       this.flushedAt = now;
-    } else if (blocked && !this.lingering) {
+    } else if (!goingOn && !this.lingering) {
       this.lingering = true;
-      this.clock.after(LINGER_MS, () => {
+      this.clock.after(lingerMs, () => {
         this.lingering = false;
         this.wake();
       });
@@ -135,6 +138,10 @@ export class Task {
   private send({ routers }: TaskParts, mark: Mark): void {
     for (const router of routers) router.mark(mark);
   }
+}
+
+function holdOnlyWatermarks(routers: readonly Router[]): boolean {
+  return routers.some((router) => router.holds("watermark")) && !routers.some((router) => router.holds("more"));
 }
 
 function reasonToRest({ chain, routers }: TaskParts, meter: Meter): Account {

@@ -94,6 +94,13 @@ export class Subtask {
     return readingsOf(this.chain, this.meter, keys);
   }
 
+  /** It waits only for its turn, or for room that a task in this thread may be about to make. */
+  private get aboutToGoOn(): boolean {
+    if (this.task.scheduled) return true;
+    const consuming = (other: Subtask): boolean => other.alignment === undefined && other.task.scheduled;
+    return this.routers.some((router) => router.blocked) && this.share.subtasks.some(consuming);
+  }
+
   private connectOutputs(): Router[] {
     const { plan, exchange, assignment } = this.share;
     return plan.links
@@ -133,11 +140,12 @@ export class Subtask {
     if (node.kind === "sink") return new SinkOperator(node.sink, context, () => directive().checkpoint);
     const alignment = this.align();
     this.alignment = alignment;
-    const laggard = (other: Subtask): boolean =>
-      other.task.scheduled && other.alignment !== undefined && alignment.isAheadOf(other.alignment);
     return new SourceOperator(node, context, {
       alignment,
-      givesWay: () => this.share.subtasks.some(laggard),
+      givesWay: () =>
+        this.share.subtasks.some(
+          (other) => other.alignment && alignment.isAheadOf(other.alignment) && other.aboutToGoOn,
+        ),
       onBadRecord: assignment.onBadRecord ?? node.settings.onBadRecord ?? usualOnBadRecord(node, graph),
       orders: directive,
       wake: this.task.wake,
