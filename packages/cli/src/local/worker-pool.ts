@@ -1,4 +1,5 @@
 import { type ChildProcess, spawn } from "node:child_process";
+import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { ClusterError } from "#runtime/errors";
 
@@ -10,6 +11,8 @@ const MAIN = fileURLToPath(new URL("../main.js", import.meta.url));
 const QUICK_EXITS = 10;
 const QUICK_MS = 10_000;
 const CLOSE_MS = 3000;
+/** Node's default. */
+const V8_HELPER_THREADS = 4;
 
 /** Keeps a number of `millrace worker` processes alive. */
 export class WorkerPool {
@@ -19,7 +22,7 @@ export class WorkerPool {
 
   constructor(
     private readonly url: string,
-    size: number,
+    private readonly size: number,
     private readonly jobMemory: number | undefined,
     private readonly fail: (error: Error) => void,
   ) {
@@ -39,7 +42,9 @@ export class WorkerPool {
   private add(): void {
     const began = performance.now();
     const memory = this.jobMemory === undefined ? [] : ["--job-memory", String(this.jobMemory)];
-    const child = spawn(process.execPath, [MAIN, "worker", ...memory], {
+    // V8 compiles and collects on helper threads. More of them than a worker has cores only hold its job up.
+    const helperThreads = Math.min(V8_HELPER_THREADS, Math.ceil(availableParallelism() / this.size));
+    const child = spawn(process.execPath, [`--v8-pool-size=${helperThreads}`, MAIN, "worker", ...memory], {
       env: { ...process.env, [PARENT_URL]: this.url },
       // Stdout is for results, so what a job's code writes to the console goes to stderr.
       stdio: ["pipe", 2, 2],

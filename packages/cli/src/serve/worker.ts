@@ -17,12 +17,14 @@ const ORPHAN_MS = 2000;
 
 /**
  * V8's defaults suit code that is larger and less hot than a job's. A record passes through many small functions,
- * which are worth compiling into one; and records that once waited in state must not make V8 put all later ones in
- * the old generation. These are V8 11's names, and other versions are left as they are.
+ * which are worth compiling into one. Code that runs once for each frame is not worth compiling until it has shown all
+ * its cases, since the compiler takes its time from the job. And records that once waited in state must not make V8
+ * put all later ones in the old generation. These are V8 11's names, and other versions are left as they are.
  */
 const V8_FLAGS = [
   "--max-inlined-bytecode-size=900",
   "--max-inlined-bytecode-size-cumulative=2400",
+  "--ticks-before-optimization=40",
   "--no-allocation-site-pretenuring",
 ];
 
