@@ -37,7 +37,10 @@ export class TextBlock {
   }
 }
 
-/** V8 makes a longer slice a view of its parent, so one kept in state would keep a whole block alive. */
+/**
+ * V8 makes a longer slice a view of its parent, so one kept in state would keep a whole block alive. A view is
+ * also slow to hash and compare. Joining gives a plain string of its own.
+ */
 export function detached(text: string): string {
-  return text.length < 13 ? text : ` ${text}`.slice(1);
+  return text.length < 13 ? text : [text[0], text.slice(1)].join("");
 }

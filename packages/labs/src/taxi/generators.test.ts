@@ -77,6 +77,16 @@ test.each([1, 2 ** 24 - 200, 2 ** 32 - 200])("every field follows the recipe, fr
   }
 });
 
+test("a coordinate is the shortest decimal that names its 32 bits", () => {
+  for (let id = 1; id <= 2000; id++) {
+    const [{ startLon, startLat }] = eventsOf(id);
+    for (const coordinate of [startLon, startLat]) {
+      const places = [0, 1, 2, 3, 4, 5, 6].find((places) => f(Number(f(coordinate).toFixed(places))) === f(coordinate));
+      expect(String(coordinate).split(".")[1]?.length ?? 0).toBe(places);
+    }
+  }
+});
+
 /** Each split's records, from a reader that is replaced after every `limit` of them. */
 async function readSplits<T>(source: Source<T>, parallelism: number, limit: number): Promise<T[][]> {
   const context = { parallelism } as Parameters<Source<T>["splits"]>[0];

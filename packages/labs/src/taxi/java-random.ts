@@ -45,10 +45,9 @@ export class JavaRandom {
 
   /** For 24 to 31 bits. */
   private next(bits: number): number {
-    const low = this.low * MULTIPLIER_LOW + 11;
-    const carry = Math.floor(low * 2 ** -24);
+    const carry = ((this.low * MULTIPLIER_LOW + 11) * 2 ** -24) | 0;
     this.high = (Math.imul(this.high, MULTIPLIER_LOW) + Math.imul(this.low, MULTIPLIER_HIGH) + carry) & HALF_MASK;
-    this.low = (low - carry * 2 ** 24) | 0;
+    this.low = (Math.imul(this.low, MULTIPLIER_LOW) + 11) & HALF_MASK;
     return (this.high << (bits - 24)) | (this.low >>> (48 - bits));
   }
 }

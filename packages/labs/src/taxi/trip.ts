@@ -20,7 +20,7 @@ class Draws {
 
   whole(min: number, max: number, mean: number, deviation: number): number {
     for (let index = 0; ; index++) {
-      const value = Math.round(deviation * this.gaussian(index) + mean) | 0;
+      const value = Math.floor(deviation * this.gaussian(index) + mean + 0.5) | 0;
       if (value >= min && value <= max) return value;
     }
   }
@@ -46,14 +46,17 @@ class Draws {
   }
 }
 
-/** The shortest decimal that names a 32-bit coordinate: -73.76764 rather than -73.76763916015625. */
+/** A double this large has no fraction, so adding it rounds, and takes a tie to the even digit as Java does. */
+const ROUNDER = 2 ** 52 + 2 ** 51;
+
+/**
+ * The shortest decimal that names a 32-bit coordinate: -73.76764 rather than -73.76763916015625.
+ * Between 32 and 128 degrees that has five places, or else six.
+ */
 function asPrinted(coordinate: number): number {
-  for (let scale = 1e4; ; scale *= 10) {
-    const digits = Math.round(coordinate * scale);
-    // Java rounds a tie to the even digit.
-    const decimal = (digits - coordinate * scale === 0.5 ? digits - (digits & 1) : digits) / scale;
-    if (fround(decimal) === coordinate) return decimal;
-  }
+  const fivePlaces = (coordinate * 1e5 + ROUNDER - ROUNDER) / 1e5;
+  const sixPlaces = (coordinate * 1e6 + ROUNDER - ROUNDER) / 1e6;
+  return fround(fivePlaces) === coordinate ? fivePlaces : sixPlaces;
 }
 
 const draws = new Draws();
