@@ -74,7 +74,7 @@ export function describe(node: Node, needed: readonly number[]): string {
         : "window" in within
           ? within.window.name
           : `right within ${[within.lowerMs, within.upperMs].map((ms) => (ms < 0 ? "-" : "+") + formatDuration(Math.abs(ms))).join(" to ")} of left`;
-      const pairs = keys[0].map((key, i) => `${names([key])} = ${names([keys[1][i]], inputs[1].columns)}`);
+      const pairs = keys[0].map((key, i) => `left ${names([key])} = right ${names([keys[1][i]], inputs[1].columns)}`);
       const further = condition.kind === "constant" && condition.value === true ? [] : [spell(condition, columns)];
       return `Join (${node.type.toLowerCase()}), ${span}: ${[...pairs, ...further].join(" AND ") || "all pairs"}`;
     }

@@ -86,4 +86,4 @@ export function windowAmong(columns: readonly Column[]): Window | undefined {
  * Rows that already belong to a window all have its last millisecond as their time. So windows of one
  * millisecond gather them again, and fire together with the window they came from.
  */
-export const SAME_INSTANT = tumbling(1);
+export const SAME_INSTANT: WindowAssigner = { ...tumbling(1), name: "as assigned" };
