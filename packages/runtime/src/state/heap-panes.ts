@@ -91,7 +91,7 @@ export class HeapPanes<V> implements Panes<V>, Saveable {
     return (group) => groups[group];
   }
 
-  load(_group: number, [ids, values, numbers]: Rows): void {
+  load([ids, values, numbers]: Rows): void {
     for (let i = 0; i < ids.length; i++) this.open(numbers[i] as number).add(keyOfId(ids[i] as KeyId), values[i] as V);
   }
 }

@@ -89,10 +89,10 @@ export class HeapState implements KeyedBackend {
     return sections;
   }
 
-  load({ group, bytes }: Section): void {
+  load({ bytes }: Section): void {
     if (bytes.length === 0) return;
     for (const [name, kind, lists] of unpackValue(bytes) as SavedGroup) {
-      this.part(name, kind).load(group, lists.map(decodeColumns));
+      this.part(name, kind).load(lists.map(decodeColumns));
     }
   }
 

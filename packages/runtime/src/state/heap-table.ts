@@ -70,7 +70,7 @@ export class HeapTable<V> implements Table<V>, Saveable {
     return (group) => groups[group];
   }
 
-  load(_group: number, [ids, values]: Rows): void {
+  load([ids, values]: Rows): void {
     for (let i = 0; i < ids.length; i++) {
       const key = keyOfId(ids[i] as KeyId);
       const hash = hashKey(key);

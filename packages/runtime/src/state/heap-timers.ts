@@ -74,7 +74,7 @@ export class HeapTimers implements Timers, Saveable {
     });
   }
 
-  load(_group: number, [ids, times]: Rows): void {
+  load([ids, times]: Rows): void {
     for (let i = 0; i < ids.length; i++) {
       const key = keyOfId(ids[i] as KeyId);
       this.add(hashKey(key), key, times[i] as number);

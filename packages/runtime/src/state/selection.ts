@@ -25,5 +25,5 @@ export interface Saveable {
   readonly size: number;
   /** Returns a function that gives the rows of any of the `wanted` groups, or undefined for an empty one. */
   rowsOf(wanted: Uint8Array): (group: number) => Rows | undefined;
-  load(group: number, rows: Rows): void;
+  load(rows: Rows): void;
 }
