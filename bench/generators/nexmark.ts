@@ -1,8 +1,9 @@
 // Nexmark's auction site. Events come in rounds of 50, which are 5 ms apart: a person, three auctions and 46 bids.
 // Nexmark.java is the twin.
 import type { Source } from "millrace";
+import { numbered } from "#labs/generator";
 import { draw } from "../probe/hash.js";
-import { BEGINNING, generated } from "./interleaved.js";
+import { BEGINNING } from "./beginning.js";
 
 const [TEXT, WHOLE, TIME] = ["STRING", "BIGINT", "TIMESTAMP(3)"];
 
@@ -102,8 +103,8 @@ function bid(id: number) {
 export function nexmark(events: number): Record<"person" | "auction" | "bid", Source<{ dateTime: number }>> {
   const rounds = Math.floor(events / 50);
   return {
-    person: generated("person", rounds, person),
-    auction: generated("auction", rounds * 3, auction),
-    bid: generated("bid", rounds * 46, bid),
+    person: numbered("person", rounds, 0, person),
+    auction: numbered("auction", rounds * 3, 0, auction),
+    bid: numbered("bid", rounds * 46, 0, bid),
   };
 }

@@ -1,9 +1,10 @@
 // Fares that cost next to nothing to make, so that a workload measures the engine. UniformFares.java is the twin.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Source } from "millrace";
+import { generator, numbered } from "#labs/generator";
 import type { Fare } from "#labs/taxi/records";
 import { fold, foldText, hashOf } from "../probe/hash.js";
-import { BEGINNING, generated, interleaved } from "./interleaved.js";
+import { BEGINNING } from "./beginning.js";
 
 export const FIRST_DRIVER = 2_013_000_000;
 export const SHUFFLE_KEYS = 1000;
@@ -34,7 +35,7 @@ export function hashOfFare(fare: Fare): number {
 
 /** One fare for each millisecond of event time, spread evenly over `keys` drivers. */
 export function uniformFares(count: number, keys: number): Source<Fare> {
-  return generated("uniform-fares", count, (id) => uniformFare(id, keys));
+  return numbered("uniform-fares", count, 0, (id) => uniformFare(id, keys));
 }
 
 /** A clock that all processes of a machine share. */
@@ -48,7 +49,8 @@ export function monotonicUs(): number {
  */
 export function pacedFares(count: number, rate: number): Source<Fare> {
   const offsetUs = (id: number): number => Math.floor((id * 1e6) / rate);
-  return interleaved("paced-fares", (id, step) => {
+  return generator("paced-fares", count, 0, ({ first, step }, position) => {
+    let id = position ?? first;
     let originUs: number | undefined;
     return {
       async read(limit) {

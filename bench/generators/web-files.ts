@@ -2,7 +2,7 @@
 import { existsSync, linkSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { draw } from "../probe/hash.js";
-import { BEGINNING } from "./interleaved.js";
+import { BEGINNING } from "./beginning.js";
 
 const EVENTS_PER_FILE = 50_000;
 const HOSTS = ["www.example.com", "shop.example.com", "docs.example.org", "blog.example.net", "example.org"];

@@ -1,8 +1,8 @@
 // Gives `--count` keys a number each, and keeps changing some in every key group, so that each checkpoint writes them
 // all. It ends as soon as it has been restored.
 import { defineJob, type Source } from "millrace";
+import { numbered } from "#labs/generator";
 import type { Fare } from "#labs/taxi/records";
-import { generated } from "../generators/interleaved.js";
 import { pacedFares } from "../generators/uniform-fares.js";
 import { Probe, probed } from "../probe/probe.js";
 import { delays } from "../probe/sinks.js";
@@ -24,7 +24,7 @@ function changes(probe: string): Source<Fare> {
 }
 
 export default defineJob("many-keys", { options }, (job, { count, probe }) => {
-  const keys = generated("keys", count, (id) => id);
+  const keys = numbered("keys", count, 0, (id) => id);
   job
     .from(probed(keys, probe))
     .keyBy((id) => id)

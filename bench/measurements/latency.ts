@@ -27,20 +27,22 @@ export const latency: Measurement = {
   name: "latency",
   groups: ["both"],
   async take({ rounds, seconds, flink }) {
-    const count = roundCount(RATE * Math.max(1, seconds * 3));
+    const count = roundCount(RATE * Math.max(1, seconds * 10));
+    const onMillrace = (records: number) => async (): Promise<ProbeLog> => {
+      const job = new MillraceJob("paced", records, 3, { rate: RATE });
+      await job.program.succeeded();
+      return job.probe;
+    };
     const variants: Record<string, () => Promise<ProbeLog>> = {
-      async "Millrace, three workers"() {
-        const job = new MillraceJob("paced", count, 3, { rate: RATE });
-        await job.program.succeeded();
-        return job.probe;
-      },
+      "Millrace, three workers": onMillrace(count),
+      "Millrace, while its JIT warms up": onMillrace(count / 4),
     };
     if (flink) {
       const jvm = new FlinkJvm();
       const onFlink = (bufferTimeout: string, rate: number) => async (): Promise<ProbeLog> => {
         const probe = new ProbeLog();
         const settings = { "execution.buffer-timeout.interval": bufferTimeout };
-        await jvm.run({ job: "paced", count: (count * rate) / RATE, parallelism: 3, rate, settings }, "run", probe);
+        await jvm.run({ job: "paced", count, parallelism: 3, rate, settings }, "run", probe);
         return probe;
       };
       await onFlink("1ms", RATE * 3)(); // Warms the JIT.
