@@ -110,7 +110,7 @@ test.each([
   const folder = scratch();
   const used = join(folder, "used");
   const real = await findNatsServer(console.error);
-  const script = `#!/bin/sh\n[ "$1" = --version ] && exec echo "nats-server: v${version}"\n: >'${used}'\nexec '${real}' "$@"\n`;
+  const script = `#!/bin/sh\n[ "$1" = --version ] && echo "nats-server: v${version}" && exit\n: >'${used}'\nexec '${real}' "$@"\n`;
   writeFileSync(join(folder, "nats-server"), script, { mode: 0o755 });
   const env = { PATH: folder, XDG_CACHE_HOME: scratch(), NATS_SERVER_BIN: undefined };
   const { code, stderr } = await millrace(["run", "hourly-tips"], { env });

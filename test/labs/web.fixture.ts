@@ -73,8 +73,8 @@ const QUERIES = {
     `SELECT ip, host, min(event_time), max(event_time) + '5 minutes', count(*)
      FROM (
        SELECT *, count(*) FILTER (WHERE pause > '5 minutes') OVER (PARTITION BY ip, host ORDER BY event_time) AS session
-       FROM (SELECT *, event_time - lag(event_time) OVER (PARTITION BY ip, host ORDER BY event_time) AS pause FROM events)
-     )
+       FROM (SELECT *, event_time - lag(event_time) OVER (PARTITION BY ip, host ORDER BY event_time) AS pause FROM events) e
+     ) numbered
      GROUP BY ip, host, session`,
   ],
 };
