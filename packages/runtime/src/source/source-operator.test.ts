@@ -35,6 +35,7 @@ async function reading(logs, { bounded = false, chunk = 100, onBadRecord = "skip
     receive: ({ values }) => seen.push(...values),
     advanceTo: (time) => seen.push(`W${time}`),
     mark: ({ kind }) => seen.push(kind),
+    holds: () => false,
     flush() {},
   };
   const node = { name: "events", source, settings: { time: (time) => time, ...settings } };

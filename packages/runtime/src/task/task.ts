@@ -20,8 +20,6 @@ const TURN_MS = 2;
 const TURN_STEPS = 64;
 /** How long a task that never runs out of work may leave a frame part-filled. */
 const LINGER_MS = 40;
-/** Behind a pre-aggregation nearly every frame would be a lone watermark, which costs as much to send as a full one. */
-const WATERMARK_LINGER_MS = 10;
 
 /**
  * One subtask, as an actor: it does one thing at a time, and only when woken by input, credit or mail.
@@ -40,6 +38,8 @@ export class Task {
   constructor(
     private readonly clock: Clock,
     private readonly meter?: Meter,
+    /** How long after its last frames it holds back frames that have nothing but a watermark. */
+    private readonly watermarkLingerMs = 0,
   ) {}
 
   start(parts: TaskParts): void {
@@ -81,7 +81,7 @@ export class Task {
   /** A task that has more to send, now or as soon as there is room, lets its frames fill up for a while. */
   private flushIfDue({ routers }: TaskParts, goingOn: boolean, now: number): void {
     const filling = goingOn || routers.some((router) => router.blocked);
-    const lingerMs = filling ? LINGER_MS : holdOnlyWatermarks(routers) ? WATERMARK_LINGER_MS : 0;
+    const lingerMs = filling ? LINGER_MS : holdOnlyWatermarks(routers) ? this.watermarkLingerMs : 0;
     if (now - this.flushedAt >= lingerMs) {
       for (const router of routers) router.flush();
       this.flushedAt = now;

@@ -17,6 +17,9 @@ import { Chain, type ChainLink } from "../task/chain.js";
 import type { StationSpec, Surroundings } from "../task/station.js";
 import { Task, type TaskParts } from "../task/task.js";
 
+/** Behind a pre-aggregation nearly every frame would be a lone watermark, which costs as much to send as a full one. */
+const WATERMARK_LINGER_MS = 10;
+
 /** What the subtasks of a share have in common. */
 export interface ShareParts extends Pick<Surroundings, "signal" | "print" | "warn" | "requestCheckpoint"> {
   readonly assignment: Assignment;
@@ -49,7 +52,7 @@ export class Subtask {
   ) {
     const { assignment, clock, signal, print, warn, requestCheckpoint } = share;
     this.meter = assignment.metrics === "off" ? undefined : new Meter(clock);
-    this.task = new Task(clock, this.meter);
+    this.task = new Task(clock, this.meter, WATERMARK_LINGER_MS);
     this.chain = new Chain(
       planned.steps.map((step, place): ChainLink => {
         const node = this.node(step.id);
