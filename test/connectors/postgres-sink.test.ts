@@ -111,6 +111,13 @@ describe("rows", () => {
     ["box", "(1,1),(0,0)", "(1,1),(0,0)"],
     ["box[]", ["(1,1),(0,0)", "(2,2),(0,0)"], "{(1,1),(0,0);(2,2),(0,0)}"],
     ["timestamp", -1, "1969-12-31 23:59:59.999"],
+    ["interval day", "3", "3 days"],
+    ["interval minute to second", "12:34", "00:12:34"],
+    ["interval hour[]", ["5"], "{05:00:00}"],
+    ["jsonb", { m: new Map([["a", 1n]]), s: new Set([1]) }, '{"m": {"a": 1}, "s": [1]}'],
+    ["jsonb[]", [[1], [2, 3]], '{[1],"[2, 3]"}'],
+    ["double precision", "0.0e5", "0"],
+    ["numeric", "1e-400", `0.${"0".repeat(399)}1`],
     ["inet", "127.0.0.1", "127.0.0.1/32"],
   ])("reach a column of type %s", async (type, value, text) => {
     const table = await newTable(`value ${type}`);
@@ -126,22 +133,53 @@ describe("rows", () => {
     expect(await postgres.query(`SELECT * FROM ${table}`)).toEqual([{ price: "1.0", n: 1 }]);
   });
 
-  test.each(["bit(3)", "shorter"])("are never cut to fit a column of type %s", async (type) => {
-    if (type === "shorter") await postgres.query("CREATE DOMAIN short AS varchar(3); CREATE DOMAIN shorter AS short");
-    const table = await newTable(`value ${type}`);
-    await expect(writeAll(sinkOf({ table, columns: ["value"] }), [{ value: "1010" }])).rejects.toThrow(/length|long/);
+  test("whose keys are equal in the column's collation are one row", async () => {
+    await postgres.query(
+      `CREATE COLLATION "any case" (provider = icu, locale = 'und-u-ks-level2', deterministic = false)`,
+    );
+    const table = await newTable('name text COLLATE "any case" PRIMARY KEY');
+    await writeAll(sinkOf({ table, columns: ["name"], key: ["name"] }), [{ name: "a" }, { name: "A" }]);
+    expect(await postgres.query(`SELECT * FROM ${table}`)).toEqual([{ name: "A" }]);
+  });
+
+  test("reach an upsert's key of any type", async () => {
+    const table = await newTable("span interval day, tags text[], n integer, PRIMARY KEY (span, tags)");
+    const records = [1, 2].map((n) => ({ span: "3", tags: ["a"], n }));
+    await writeAll(sinkOf({ table, columns: ["span", "tags", "n"], key: ["span", "tags"] }), records);
+    expect(await postgres.query(`SELECT t::text FROM ${table} t`)).toEqual([{ t: '("3 days",{a},2)' }]);
+  });
+
+  test("are never cut to fit a column", async () => {
+    const sink = sinkOf({ table: await newTable("value bit(3)"), columns: ["value"] });
+    await expect(writeAll(sink, [{ value: "1010" }])).rejects.toThrow("length 4 does not match");
+  });
+
+  test("are written as what lies under nested domains and arrays", async () => {
+    await postgres.query(`CREATE DOMAIN moment AS timestamp; CREATE DOMAIN later AS moment;
+      CREATE DOMAIN short AS varchar(3); CREATE DOMAIN shorter AS short`);
+    const table = await newTable("one later, many later[], word shorter");
+    const writer = await openWriter(sinkOf({ table, columns: ["one", "many", "word"] }));
+    await expect(writer.write([{ word: "four" }])).rejects.toThrow("at most 3 characters");
+    await writer.publish(1, [{ one: 1000, many: [2000] }]);
+    expect(await postgres.query(`SELECT one::text, many[1]::text FROM ${table}`)).toEqual([
+      { one: "1970-01-01 00:00:01", many: "1970-01-01 00:00:02" },
+    ]);
   });
 
   test("that a column cannot take are refused before they reach a checkpoint", async () => {
     await postgres.query("CREATE TYPE mood AS ENUM ('calm', 'cross')");
-    const types = "n smallint NOT NULL, t varchar(3), d numeric(4, 2), at timestamptz, m mood, j jsonb";
+    const types =
+      "n smallint NOT NULL, t varchar(3), d numeric(4, 2), at timestamptz, m mood, j jsonb, f float8, a int[], i interval";
     const table = await newTable(types);
-    const writer = await openWriter(sinkOf({ table, columns: ["n", "t", "d", "at", "m", "j"] }));
+    const writer = await openWriter(sinkOf({ table, columns: ["n", "t", "d", "at", "m", "j", "f", "a", "i"] }));
     const misfits = {
       n: [32_768, 1.5, "one", null],
       t: ["four", "\0", {}],
       d: [99.996, Infinity],
       at: ["03/04/2024", "2024-02-30", Number.NaN],
+      f: ["1e999", "1e-999"],
+      a: [1, [[1, 2], [3]], [1, [2]], [[1], null], ["one"]],
+      i: [60_000],
       m: ["glad"],
       j: ["{", { a: "\0" }],
     };
@@ -180,6 +218,12 @@ describe("before the job starts", () => {
   ])("%j is refused", async (options, message) => {
     const table = await newTable("n integer NOT NULL, name text, twice integer GENERATED ALWAYS AS (2 * n) STORED");
     expect(await refusal(() => sinkOf({ table, ...options }))).toContain(message);
+  });
+
+  test("a deferrable key is refused", async () => {
+    const table = await newTable("n integer PRIMARY KEY DEFERRABLE");
+    expect(await refusal(() => sinkOf({ table, columns: ["n"], key: ["n"] }))).toContain("is deferrable");
+    await sinkOf({ table, columns: ["n"] }).check({});
   });
 
   test("a user needs rights on the table and its markers, and no more", async () => {

@@ -1,4 +1,5 @@
 import { FatalError } from "#runtime";
+import { toJson } from "../format/json-text.js";
 import { brief } from "../remote/pending.js";
 import { utcText } from "./instant.js";
 import type { Column, Table } from "./table.js";
@@ -56,9 +57,9 @@ function cellOf(column: Column): Cell {
     case "int8":
       return integer(8 * Number(column.base.at(-1)));
     case "float4":
-      return decimal("a number that fits 32 bits", (size) => size === 0 || (size > 1e-45 && size < 3.4028235e38));
+      return decimal("a number that fits 32 bits", (size) => size > 1e-45 && size < 3.4028235e38);
     case "float8":
-      return decimal("a number", () => true);
+      return decimal("a number that fits 64 bits", (size) => size > 0 && size < Infinity);
     case "numeric":
       return modifier < 0 ? decimal("a number", () => true) : fixedPoint(modifier >> 16, (modifier << 21) >> 21);
     case "bool":
@@ -69,6 +70,8 @@ function cellOf(column: Column): Cell {
       return { takes: "epoch milliseconds, a Date or ISO 8601 text", encode: utcText };
     case "time":
       return TIME_OF_DAY;
+    case "interval":
+      return INTERVAL;
     case "bytea":
       return BYTES;
     case "json":
@@ -121,7 +124,10 @@ function decimal(takes: string, fits: (size: number) => boolean, infinite = true
       const spelled = typeof value === "string" && /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,3})?$/i.test(value);
       if (!spelled && typeof value !== "number" && typeof value !== "bigint") return undefined;
       const size = Math.abs(Number(value));
-      return Number.isNaN(size) || (size === Infinity ? infinite : fits(size)) ? `${value}` : undefined;
+      // Text may be too large or too small for a double, and is then neither infinite nor zero.
+      const zero = size === 0 && !(spelled && /^[^e]*[1-9]/i.test(value));
+      const endless = size === Infinity && typeof value === "number";
+      return zero || Number.isNaN(size) || (endless ? infinite : fits(size)) ? `${value}` : undefined;
     },
   };
 }
@@ -133,18 +139,28 @@ function fixedPoint(precision: number, scale: number): Cell {
   return decimal(`a number below ${limit}`, fits, false);
 }
 
+/** Postgres's own limit. */
+const MAX_DIMENSIONS = 6;
+
 function arrayOf(column: Column): Cell {
   const element = cellOf(column);
   const delimiter = column.base === "box" ? ";" : ",";
-  const literalOf = (value: unknown): string | undefined => {
-    if (!Array.isArray(value)) return undefined;
-    const items = Array.from(value, (item) => (item == null ? "NULL" : (element.encode(item) ?? literalOf(item))));
+  /** `sizes` has the length of the first array at each depth, which the others must match. */
+  const literalOf = (value: unknown, sizes: readonly number[]): string | undefined => {
+    if (sizes.length === 0) return value === null || value === undefined ? "NULL" : element.encode(value);
+    if (!Array.isArray(value) || value.length !== sizes[0]) return undefined;
+    const items = Array.from(value, (item) => literalOf(item, sizes.slice(1)));
     return items.includes(undefined) ? undefined : `{${items.join(delimiter)}}`;
   };
+  // To a JSON column, an array within the array is one value.
+  const mostDimensions = element === JSON_VALUE ? 1 : MAX_DIMENSIONS;
   return {
-    takes: `an array, each item ${element.takes}`,
+    takes: `an array, or equally long arrays in one, each item ${element.takes}`,
     encode(value) {
-      const literal = literalOf(value);
+      const sizes: number[] = [];
+      for (let first = value; Array.isArray(first) && sizes.length < mostDimensions; first = first[0])
+        sizes.push(first.length);
+      const literal = sizes.length === 0 ? undefined : literalOf(value, sizes);
       return literal && inQuotes(literal);
     },
   };
@@ -159,6 +175,12 @@ const TIME_OF_DAY: Cell = {
   },
 };
 
+/** A number is refused: Postgres would take it for seconds, and the rest of Millrace for milliseconds. */
+const INTERVAL: Cell = {
+  takes: "text such as 90 seconds",
+  encode: (value) => (typeof value === "string" && !value.includes("\0") ? inQuotes(value) : undefined),
+};
+
 const BYTES: Cell = {
   takes: "a Uint8Array",
   encode: (value) => (value instanceof Uint8Array ? `"\\\\x${Buffer.from(value).toString("hex")}"` : undefined),
@@ -171,7 +193,7 @@ const JSON_VALUE: Cell = {
   takes: "JSON text, or a value that JSON can hold, with no NUL character",
   encode(value) {
     try {
-      const json = JSON.stringify(typeof value === "string" ? JSON.parse(value) : value);
+      const json = toJson(typeof value === "string" ? JSON.parse(value) : value);
       if (UNSTORABLE_ESCAPE.test(json)) return undefined;
       return inQuotes(typeof value === "string" ? value : json);
     } catch {

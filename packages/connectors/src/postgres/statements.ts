@@ -1,17 +1,8 @@
 import type { TableRequest } from "./options.js";
+import type { Column, Table } from "./table.js";
 
 /** The table of markers, in the schema of the table that is written. */
 export const MARKERS = "millrace_commits_v1";
-
-type TargetColumn = Readonly<Record<"name" | "type" | "bareType" | "category", string>>;
-
-/** What a commit statement is built from. */
-export interface Target {
-  readonly schema: string;
-  readonly name: string;
-  readonly columns: readonly TargetColumn[];
-  readonly key: readonly string[];
-}
 
 function quoted(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;
@@ -38,14 +29,20 @@ export function createMarkersSql(schema: string): string {
  * it is atomic, and a committer that freezes leaves no transaction open for others to wait on. Its parameters
  * are the run, sink, writer and checkpoint, and then an array of values for each column.
  */
-export function commitSql(target: Target): string {
+export function commitSql(target: Table): string {
   const names = target.columns.map((column) => quoted(column.name));
   const fields = target.columns.map((_, index) => `"${index}"`);
-  const values = target.columns.map((column, index) => `${unnested(column, `$${5 + index}`)} AS ${fields[index]}`);
-  // Keys are compared as they will be stored, which may be rounded.
+  const lists = target.columns.map(
+    (column, index) => `unnest($${5 + index}::${carrierOf(column)}[]) AS ${fields[index]}`,
+  );
+  const values = target.columns.map((column, index) => valueIn(column, fields[index]));
+  // Keys are compared as the table will compare them: rounded, and perhaps in any case.
   const keyFields = target.key
-    .map((name) => names.indexOf(quoted(name)))
-    .map((index) => `${fields[index]}::${target.columns[index].type}`)
+    .map((name) => {
+      const index = names.indexOf(quoted(name));
+      const { type, collation } = target.columns[index];
+      return `${values[index]}::${type}${collation ? ` COLLATE ${collation}` : ""}`;
+    })
     .join(", ");
   const keyed = target.key.length > 0;
   // An upsert may touch a row only once, so the last of each key is chosen first.
@@ -58,16 +55,21 @@ export function commitSql(target: Target): string {
       WHERE marker.checkpoint < excluded.checkpoint
       RETURNING ${DURABLE}${keyed ? `, ${ROOMY}` : ""})
     INSERT INTO ${qualified(target.schema, target.name)} (${names.join(", ")})
-    SELECT ${keyed ? `DISTINCT ON (${keyFields})` : ""} ${fields.join(", ")}
-    FROM (SELECT ${values.join(", ")}, generate_series(1, cardinality($5)) AS place) AS given
+    SELECT ${keyed ? `DISTINCT ON (${keyFields})` : ""} ${values.join(", ")}
+    FROM (SELECT ${lists.join(", ")}, generate_series(1, cardinality($5)) AS place) AS given
     WHERE EXISTS (SELECT FROM millrace_marker)
     ${keyed ? upsert : ""}`;
 }
 
-/** There are no arrays of arrays, and those of boxes have another delimiter, so such values come as text. */
-function unnested({ category, bareType }: TargetColumn, parameter: string): string {
-  const asText = category === "A" || category === "G";
-  return asText ? `unnest(${parameter}::text[])::${bareType}` : `unnest(${parameter}::${bareType}[])`;
+/** The type in which a column's values arrive. There are no arrays of arrays, and those of boxes have another delimiter. */
+function carrierOf({ category, base, bareType }: Column): string {
+  return category === "A" || base === "box" || base === "interval" ? "text" : bareType;
+}
+
+function valueIn({ base, type, bareType }: Column, field: string): string {
+  if (base !== "interval") return `${field}::${bareType}`;
+  // "3" is three days to an `interval day`. A cast would read it as seconds, and then cut those off.
+  return `(SELECT v FROM json_to_record(json_build_object('v', ${field})) AS (v ${type}))`;
 }
 
 /** A commit is forgotten once it is acknowledged, so it must be on disk by then whatever the server's default. */

@@ -18,6 +18,8 @@ export interface Column {
   readonly category: string;
   /** The values of an enum; empty for other types. */
   readonly labels: readonly string[];
+  /** As SQL names it, if it takes different texts as equal. */
+  readonly collation: string | null;
   readonly notNull: boolean;
   readonly hasDefault: boolean;
   readonly generated: boolean;
@@ -31,19 +33,33 @@ export interface Table {
   readonly key: readonly string[];
 }
 
+/** `base` is found by unwrapping domains and arrays, however deeply they are nested. */
 const COLUMNS_SQL = `
   SELECT a.attname AS name, format_type(a.atttypid, a.atttypmod) AS type, format_type(a.atttypid, -1) AS "bareType",
-    base.typname AS base, greatest(a.atttypmod, t.typtypmod) AS modifier, t.typcategory AS category,
+    base.typname AS base, base.modifier, t.typcategory AS category,
     array(SELECT enumlabel::text FROM pg_enum WHERE enumtypid = base.oid) AS labels,
+    (SELECT format('%s.%I', collnamespace::regnamespace, collname) FROM pg_collation
+      WHERE oid = a.attcollation AND NOT collisdeterministic) AS collation,
     a.attnotnull OR t.typnotnull AS "notNull",
     a.atthasdef OR a.attidentity <> '' OR t.typdefault IS NOT NULL AS "hasDefault",
     a.attgenerated <> '' OR a.attidentity = 'a' AS generated
   FROM pg_attribute a
-  JOIN pg_type t ON t.oid = a.atttypid
-  JOIN pg_type plain ON plain.oid = coalesce(nullif(t.typbasetype, 0), t.oid)
-  JOIN pg_type base ON base.oid = CASE plain.typcategory WHEN 'A' THEN plain.typelem ELSE plain.oid END
+  JOIN pg_type t ON t.oid = a.atttypid,
+  LATERAL (
+    WITH RECURSIVE layer (depth, oid, modifier) AS (
+      SELECT 0, a.atttypid, a.atttypmod
+      UNION ALL
+      SELECT depth + 1, coalesce(nullif(typbasetype, 0), typelem), greatest(modifier, typtypmod)
+      FROM layer JOIN pg_type USING (oid) WHERE typbasetype <> 0 OR (typcategory = 'A' AND typelem <> 0))
+    SELECT oid, typname, modifier FROM layer JOIN pg_type USING (oid) ORDER BY depth DESC LIMIT 1) base
   WHERE a.attrelid = to_regclass($1) AND a.attnum > 0 AND NOT a.attisdropped
   ORDER BY a.attnum`;
+
+/** Finds a deferrable constraint on just these columns. Postgres objects to one only when an upsert brings a row. */
+const DEFERRABLE_KEY_SQL = `
+  SELECT conname FROM pg_constraint,
+    LATERAL (SELECT array_agg(attname::text) FROM pg_attribute WHERE attrelid = conrelid AND attnum = ANY (conkey)) key (names)
+  WHERE conrelid = to_regclass($1) AND contype IN ('p', 'u') AND condeferrable AND names <@ $2 AND names @> $2`;
 
 /** Categories whose values are written as text: enums, addresses, intervals, ranges, bits, uuid, json and the like. */
 const TAKES_TEXT = "EITRVUG";
@@ -77,6 +93,12 @@ export async function openTable(client: Client, request: TableRequest): Promise<
   if (unfilled) {
     throw new FatalError(
       `column "${unfilled.name}" of the Postgres table ${name} is NOT NULL and has no default; add it to \`columns\``,
+    );
+  }
+  const [deferrable] = (await client.query<{ conname: string }>(DEFERRABLE_KEY_SQL, [name, request.key])).rows;
+  if (deferrable) {
+    throw new FatalError(
+      `Postgres cannot upsert into ${name}, since its constraint "${deferrable.conname}" is deferrable; make it NOT DEFERRABLE`,
     );
   }
   await ensure(client, qualified(schema, MARKERS), async () => createMarkersSql(schema));

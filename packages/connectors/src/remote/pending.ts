@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { inspect } from "node:util";
 import { type CommitId, FatalError } from "#runtime";
 
 /** A sink that holds this much output asks for a checkpoint, and takes no more until it gets one. */
@@ -20,6 +21,8 @@ export function markerName(id: CommitId): string {
 export function brief(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}…` : value);
   if (value instanceof Date) return `the date ${value.toJSON()}`;
-  if (Array.isArray(value)) return "an array";
+  if (Array.isArray(value)) {
+    return `the array ${inspect(value, { depth: 1, maxArrayLength: 8, maxStringLength: 40, breakLength: Infinity, compact: true })}`;
+  }
   return typeof value === "object" && value !== null ? "an object" : String(value);
 }
