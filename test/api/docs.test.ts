@@ -7,27 +7,31 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 const root = join(import.meta.dirname, "../..");
 
 /** Each ts block is a whole module. A job is followed by a text block of what it prints; any other block asserts by itself. */
-const examples = ["api", "time", "testing", "coming-from-flink", "table-api"].flatMap((page) => {
+function examplesOf(page: string) {
   const text = readFileSync(join(root, "docs", `${page}.md`), "utf8");
   return [...text.matchAll(/```ts\n(.*?)```\n(?:\n```text\n(.*?)\n```)?/gs)].map(([, code, printed], i) => ({
     name: `${page}-${i + 1}`,
     code,
     printed,
   }));
-});
+}
+
+const examples = ["api", "time", "testing", "coming-from-flink", "table-api"].flatMap(examplesOf);
+/** The jobs that open these pages need a server, and are only compiled. */
+const compiled = [...examples, ...["kafka", "jetstream", "postgres"].map((page) => examplesOf(page)[0])];
 
 let folder: string;
 
 beforeAll(() => {
   // Inside the package, so that "millrace" resolves to it.
   folder = mkdtempSync(join(import.meta.dirname, ".examples-"));
-  for (const { name, code } of examples) writeFileSync(join(folder, `${name}.ts`), code);
+  for (const { name, code } of compiled) writeFileSync(join(folder, `${name}.ts`), code);
 });
 
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
 test("the examples, and the jobs that fault tests run, compile", () => {
-  const files = [...examples.map(({ name }) => `${name}.ts`), join(root, "test/support/stateful-jobs.ts")];
+  const files = [...compiled.map(({ name }) => `${name}.ts`), join(root, "test/support/stateful-jobs.ts")];
   writeFileSync(
     join(folder, "tsconfig.json"),
     JSON.stringify({ extends: join(root, "tsconfig.json"), include: [], files }),

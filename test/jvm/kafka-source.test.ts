@@ -143,7 +143,7 @@ test("reads partitions and topics that appear later from their beginning", async
 test("reports checkpointed offsets to its group, where a later run can start", async () => {
   const { topic, source } = await numbers(10);
   const fromGroup = { group: "watchers", start: "group", end: "latest" };
-  await expect(listSplits(source({ ...fromGroup, fallback: "fail" }))).rejects.toThrow("gives no offset");
+  await expect(listSplits(source({ ...fromGroup, fallback: "fail" }))).rejects.toThrow("has no offset");
   expect(await readSplits(source({ ...fromGroup, fallback: "latest" }))).toEqual([[]]);
   const { reader, take } = await openFirst(source({ group: "watchers" }));
   const { position } = await take(6);

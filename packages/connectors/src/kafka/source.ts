@@ -36,7 +36,7 @@ export function kafkaSource<Value = unknown, T = Value>(options: KafkaSourceOpti
     if (offset !== undefined || fallback === "earliest") return offset ?? null;
     if (fallback === "latest") return (await offsetAt(cluster, where, LATEST))!;
     throw new FatalError(
-      `\`start\` gives no offset for partition ${where.partition} of "${where.topic}"; set \`fallback\` to "earliest" or "latest"`,
+      `${start === "group" ? `the group "${group}" has` : "`start` gives"} no offset for partition ${where.partition} of "${where.topic}"; set \`fallback\` (in SQL, 'properties.auto.offset.reset') to "earliest" or "latest"`,
     );
   }
 

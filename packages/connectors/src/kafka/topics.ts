@@ -23,7 +23,10 @@ export async function openTopic(cluster: Cluster, name: string, create: NewTopic
   const count = async () => (await cluster.describe([name])).partitions.get(name);
   let partitions = await count();
   if (partitions === undefined) {
-    if (!create) throw new FatalError(`Kafka has no topic "${name}"; create it, or set \`create: { partitions }\``);
+    if (!create)
+      throw new FatalError(
+        `Kafka has no topic "${name}"; create it, or in the stream API set \`create: { partitions }\``,
+      );
     await createTopic(cluster, name, create);
   }
   for (let polls = 0; partitions === undefined; polls++) {

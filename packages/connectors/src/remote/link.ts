@@ -3,6 +3,8 @@ import { FatalError, messageOf, type SubtaskContext, UsageError } from "#runtime
 
 const FIRST_RETRY_MS = 25;
 const LONGEST_RETRY_MS = 2000;
+/** A short failure is routine: servers drop idle connections, leaders move, and a new broker makes its own topics. */
+const WARN_AFTER_MS = 2000;
 const WARN_EVERY_MS = 30_000;
 
 /** How to reach one kind of server, and how to read its errors. */
@@ -39,11 +41,12 @@ export class Link<Connection> {
    * safe to repeat after failing at any point. One call at a time. `doing` follows "cannot" in messages.
    */
   async run<Result>(doing: string, action: (connection: Connection) => Promise<Result>): Promise<Result> {
-    let warnedAt: number | undefined;
+    let warned = false;
+    let warnAt = performance.now() + WARN_AFTER_MS;
     for (let failures = 0; ; failures++) {
       try {
         const result = await action(await this.connect());
-        if (warnedAt !== undefined) this.context.warn(`${this.server.name}: can ${doing} again`);
+        if (warned) this.context.warn(`${this.server.name}: can ${doing} again`);
         return result;
       } catch (error) {
         this.disconnect();
@@ -51,9 +54,9 @@ export class Link<Connection> {
         if (error instanceof FatalError) throw error;
         const problem = explain(this.server, doing, error);
         if (this.server.remedy(error) !== undefined) throw new FatalError(problem);
-        // One failure is routine: servers drop idle connections, and leaders move.
-        if (failures > 0 && performance.now() - (warnedAt ?? -WARN_EVERY_MS) >= WARN_EVERY_MS) {
-          warnedAt = performance.now();
+        if (failures > 0 && performance.now() >= warnAt) {
+          warned = true;
+          warnAt = performance.now() + WARN_EVERY_MS;
           this.context.warn(`${problem}; trying again until it works`);
         }
         await this.pause(Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** failures));
