@@ -10,7 +10,7 @@ import { writePage } from "./report/page.js";
 import { describeMachine, loadResults, pairings, type Result, saveResult } from "./report/results.js";
 import { tablesOf } from "./report/tables.js";
 
-const FULL = { rounds: 3, seconds: 2, scale: 1, parallelisms: [1, 2, 3] };
+const FULL = { rounds: 3, seconds: 3, scale: 1, parallelisms: [1, 2, 3] };
 const QUICK = { rounds: 1, seconds: 0, scale: 0.03, parallelisms: [3] };
 const RESULTS = "bench/results.json";
 const NAMES = MEASUREMENTS.map(({ name }) => name);
@@ -58,7 +58,7 @@ const resultsFile = options.results ?? (options.quick ? undefined : RESULTS);
 
 function isChosen({ name, groups, onRequest }: Omit<Measurement, "take">): boolean {
   const among = (list: string[]): boolean => [name, ...groups].some((word) => list.includes(word));
-  return (options.only ? among(options.only) : !onRequest || options.report) && !among(options.skip ?? []);
+  return (options.only ? among(options.only) : !onRequest) && !among(options.skip ?? []);
 }
 
 function jsonLine(result: Result): string {
@@ -109,8 +109,14 @@ async function measure(): Promise<void> {
 function report(): void {
   const file = resultsFile ?? RESULTS;
   const saved = loadResults(file);
-  const results = MEASUREMENTS.filter(isChosen).flatMap(({ name }) => saved.filter((result) => result.name === name));
-  if (results.length === 0) throw new Error(`${file} holds no results; run the benchmark first`);
+  const wanted = MEASUREMENTS.filter(
+    ({ name, groups }) => ![name, ...groups].some((word) => options.skip?.includes(word)),
+  );
+  const missing = wanted.filter(({ name }) => !saved.some((result) => result.name === name)).map(({ name }) => name);
+  if (missing.length > 0) {
+    throw new Error(`the page would lose results that ${file} lacks; measure these, or --skip them: ${missing.join()}`);
+  }
+  const results = wanted.flatMap(({ name }) => saved.filter((result) => result.name === name));
   writePage(results);
   console.log(tablesOf(results));
 }

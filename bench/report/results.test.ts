@@ -22,9 +22,9 @@ function resultsFile() {
   return join(folder, "results.json");
 }
 
-test("each engine is taken at the parallelism with its highest median", () => {
+test("each engine is taken at the parallelism that was run again, or else at its fastest", () => {
   const results = [
-    workload("a", [runs("millrace", 1, [70, 900, 80]), runs("millrace", 3, [160]), runs("flink", 1, [20])]),
+    workload("a", [runs("millrace", 1, [170]), runs("millrace", 3, [900, 70, 160]), runs("flink", 1, [20])]),
     workload("b", [runs("millrace", 3, [10]), runs("flink", 2, [10, 30]), runs("flink", 3, [5])]),
   ];
   const best = pairings(results);
@@ -48,7 +48,7 @@ test("measuring Millrace alone replaces its figures, keeps Flink's, and says so"
   const saved = loadResults(file);
   expect(pairings(saved).map(({ ratio }) => ratio)).toEqual([3]);
   expect(saved[1].figures).toEqual(table(["Millrace", "5"], ["Flink", "7"]));
-  expect(tablesOf(saved)).toContain("Flink's figures are from an earlier run for: a.");
+  expect(tablesOf(saved)).toContain("Flink's figures are from an earlier run for: a, latency.");
 });
 
 test("two runs of one size must give one answer", () => {

@@ -87,10 +87,12 @@ function mediansAt({ runs }: Comparison, engine: Engine, parallelism: number): M
   return { parallelism, rate: of("recordsPerSecond"), cores: of("cores"), peakBytes: of("peakBytes") };
 }
 
+/** The parallelism that won the first round, and so was run again. Choosing anew would favour one lucky run. */
 export function bestOf(comparison: Comparison, engine: Engine): Medians {
   const own = comparison.runs.filter((run) => run.engine === engine);
+  const runsAt = ({ parallelism }: Medians): number => own.filter((run) => run.parallelism === parallelism).length;
   const tried = own.map(({ parallelism }) => mediansAt(comparison, engine, parallelism));
-  return tried.sort((a, b) => b.rate - a.rate)[0] ?? mediansAt(comparison, engine, Number.NaN);
+  return tried.sort((a, b) => runsAt(b) - runsAt(a) || b.rate - a.rate)[0] ?? mediansAt(comparison, engine, Number.NaN);
 }
 
 /** A workload with each engine at one parallelism. */

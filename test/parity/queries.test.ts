@@ -15,8 +15,11 @@ function parsed(line) {
 
 const inOrder = (rows) => rows.toSorted((a, b) => (JSON.stringify(a) < JSON.stringify(b) ? -1 : 1));
 
-// A new query test needs no Java: it is compared once test/jvm/flink.test.ts has recorded it.
 const compared = QUERIES.filter(({ name }) => flink.has(name) && !DISPUTED_QUERIES.includes(name));
+
+test("Flink's answer to every query is recorded, as README.md explains", () => {
+  expect(QUERIES.map(({ name }) => name).filter((name) => !flink.has(name))).toEqual([]);
+});
 
 test.each(compared)("$name gives Flink's rows", async (query) => {
   const { rows, error } = flink.get(query.name);

@@ -29,7 +29,11 @@ final class Probe {
   }
 
   void append(String kind, String fields) {
-    var line = "{\"kind\":\"" + kind + "\",\"at\":" + System.currentTimeMillis() + "," + fields + "}\n";
+    append(kind, System.currentTimeMillis(), fields);
+  }
+
+  void append(String kind, long at, String fields) {
+    var line = "{\"kind\":\"" + kind + "\",\"at\":" + at + "," + fields + "}\n";
     try {
       Files.writeString(file, line, StandardOpenOption.CREATE, StandardOpenOption.APPEND);
     } catch (IOException failure) {

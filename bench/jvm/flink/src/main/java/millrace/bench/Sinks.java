@@ -17,6 +17,7 @@ final class Sinks {
   private abstract static class Writer<T> implements SinkWriter<T> {
     final Probe probe;
     long rows;
+    long lastRowAt;
 
     Writer(Request request) {
       probe = new Probe(request.probe());
@@ -25,7 +26,7 @@ final class Sinks {
     abstract void ended();
 
     void written(int sum) {
-      probe.append("written", "\"rows\":" + rows + ",\"sum\":" + sum);
+      probe.append("written", lastRowAt, "\"rows\":" + rows + ",\"sum\":" + sum);
     }
 
     @Override
@@ -45,6 +46,7 @@ final class Sinks {
           @Override
           public void write(T row, Context context) {
             rows++;
+            lastRowAt = CoarseClock.now;
             sum += hash.of(row);
           }
 
@@ -63,6 +65,7 @@ final class Sinks {
           @Override
           public void write(Total total, Context context) {
             rows++;
+            lastRowAt = CoarseClock.now;
             totals[total.key - Fare.FIRST_DRIVER] = total.value;
           }
 
