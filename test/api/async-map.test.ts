@@ -1,6 +1,8 @@
 import { FatalError } from "millrace";
 import { harness } from "millrace/testing";
 import { expect, test } from "vitest";
+import { AsyncMap, asyncPolicy } from "#operators/transform/async-map";
+import { ManualClock } from "#runtime/ports/memory/clock";
 
 /** A job whose calls stay open until the test answers them. */
 async function byHand(settings) {
@@ -82,4 +84,34 @@ test("a FatalError is neither retried nor replaced", async () => {
   const { job, refuse } = await byHand({ retries: 5, fallback: () => "" });
   await job.send("a");
   await expect(refuse("a", new FatalError("no such account"))).rejects.toThrow("no such account");
+});
+
+test("a step is not idle while a call is under way, though it holds no watermark back", async () => {
+  let resolve: (result: string) => void;
+  const promise = new Promise((done) => {
+    resolve = done;
+  });
+  const job = await harness((a, b) =>
+    a
+      .asyncMap(() => promise)
+      .union(b)
+      .map((n) => n),
+  );
+  await job.play([
+    { input: 0, value: "a", time: 3 },
+    { input: 0, idle: true },
+    { input: 1, watermark: 50 },
+  ]);
+  resolve("A");
+  await job.advanceClock(0);
+  expect(timeline(job)).toEqual(["A@3", 50]);
+});
+
+test("after a rescale, a call holds time back even behind one that came with a later watermark", () => {
+  const restored = [{ state: [{ value: "from a subtask that was ahead", time: 95, watermark: 90 }] }];
+  const context = { restored, subtask: 0, parallelism: 1, watermark: 10, clock: new ManualClock(), output() {} };
+  const operator = new AsyncMap(context, () => new Promise(() => {}), asyncPolicy({}));
+  operator.open();
+  operator.records({ values: ["new"], times: Float64Array.of(15) });
+  expect(operator.heldWatermark()).toBe(10);
 });

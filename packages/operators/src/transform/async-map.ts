@@ -79,7 +79,7 @@ interface Pending {
   readonly value: unknown;
   readonly time: number;
   /** The watermark when the record came. No later one may leave before its result does. */
-  readonly watermark: number;
+  watermark: number;
 }
 
 interface Call extends Pending {
@@ -99,6 +99,8 @@ export class AsyncMap implements Operator {
   private readonly started = new Set<Call>();
   /** The rest of the last batch, or of a checkpoint; oldest last. No more input is taken until it is empty. */
   private waiting: Call[];
+  /** The calls from the checkpoint, until the first new record comes. */
+  private readonly restored: Call[];
 
   constructor(
     private readonly context: OperatorContext,
@@ -112,6 +114,7 @@ export class AsyncMap implements Operator {
       .flatMap(({ state }) => (state as Pending[] | undefined) ?? [])
       .sort((a, b) => Number(a.watermark > b.watermark) - Number(a.watermark < b.watermark))
       .reverse();
+    this.restored = [...this.waiting];
   }
 
   open(): void {
@@ -120,6 +123,8 @@ export class AsyncMap implements Operator {
 
   records({ values, times }: Batch): void {
     const { watermark } = this.context;
+    // Only the oldest call is asked for its watermark, and a restored one may come from a subtask that was ahead.
+    for (const call of this.restored.splice(0)) call.watermark = Math.min(call.watermark, watermark);
     const calls = values.map((value, i): Call => ({ value, time: times[i], watermark }));
     this.waiting = calls.reverse().concat(this.waiting);
     this.startWaiting();
@@ -127,6 +132,11 @@ export class AsyncMap implements Operator {
 
   heldWatermark(): number {
     return this.oldest()?.watermark ?? END_OF_TIME;
+  }
+
+  owesRecords(): boolean {
+    for (const { time } of this.started) if (!Number.isNaN(time)) return true;
+    return false;
   }
 
   busy(): boolean {

@@ -25,6 +25,9 @@ export interface Operator<In = unknown> {
   /** The furthest watermark that may be passed on, for an operator that holds records back. Read after every call and mail. */
   heldWatermark?(): number;
 
+  /** True while records with an event time are yet to leave by themselves. Its task must not go idle, or they would be late. */
+  owesRecords?(): boolean;
+
   /** The watermark at which its next window or event-time timer is due. Read between other calls, for the job's status. */
   nextDue?(): number | undefined;
 

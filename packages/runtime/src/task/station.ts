@@ -199,9 +199,9 @@ export class Station implements OperatorContext, Receiver {
     return true;
   }
 
-  /** True while the operator keeps the watermark from going on. */
+  /** True while the operator keeps the watermark from going on, or would if it moved. */
   get holding(): boolean {
-    return this.forwarded < this.offered;
+    return this.forwarded < this.offered || this.operator.owesRecords?.() === true;
   }
 
   /** Runs the mail that is there now. Returns false if there was none. */
