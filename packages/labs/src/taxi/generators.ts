@@ -30,9 +30,9 @@ export function generatedRides(count: number): Source<Ride, Ids, number> {
     const lastTick = count + HORIZON_TICKS;
 
     const schedule = (event: Ride, startTime: number): void => {
-      const at = event.rideId + (event.eventTime - startTime) / MS_BETWEEN_RIDES + delayTicks(event);
-      const slot = (at % HORIZON_TICKS) | 0;
-      if (at >= position) due[slot] = { event, next: due[slot] };
+      const later = (((event.eventTime - startTime) / MS_BETWEEN_RIDES) | 0) + delayTicks(event);
+      const slot = (event.rideId + later) % HORIZON_TICKS;
+      if (event.rideId + later >= position) due[slot] = { event, next: due[slot] };
     };
 
     // The rides still under way at `position` are found again by going over the ticks before it.

@@ -96,20 +96,24 @@ export function eventsOf(rideId: number): [Ride, Ride] {
   const endLat = drawLatitude();
   draws.seed(rideId);
   const driverId = driverOf(rideId);
-  const startLon = drawLongitude();
-  const startLat = drawLatitude();
-  const passengerCnt = draws.whole(1, 4, 2.5, 0.375);
-  const event = (isStart: boolean, minutes: number): Ride => ({
+  const start: Ride = {
     rideId,
-    isStart,
-    eventTime: startTimeOf(rideId) + minutes * 60_000,
-    startLon,
-    startLat,
+    isStart: true,
+    eventTime: startTimeOf(rideId),
+    startLon: drawLongitude(),
+    startLat: drawLatitude(),
     endLon,
     endLat,
-    passengerCnt,
+    passengerCnt: draws.whole(1, 4, 2.5, 0.375),
     taxiId: driverId,
     driverId,
-  });
-  return [event(true, 0), event(false, drawMinutes())];
+  };
+  return [start, endOf(start, drawMinutes())];
+}
+
+/** Spelt out, since V8 gives a spread copy another shape, which slows all code that sees both. */
+function endOf(start: Ride, minutes: number): Ride {
+  const { rideId, startLon, startLat, endLon, endLat, passengerCnt, taxiId, driverId } = start;
+  const eventTime = start.eventTime + minutes * 60_000;
+  return { rideId, isStart: false, eventTime, startLon, startLat, endLon, endLat, passengerCnt, taxiId, driverId };
 }
