@@ -187,7 +187,9 @@ export function serverSinkContract(newTarget) {
       const commit = writer.publish(2, rows(100, 200));
       try {
         const abandoned = cancelled.publish(2, rows(200, 300));
-        await expect.poll(() => cancelled.warnings.join(), PATIENTLY).toContain("trying again");
+        for (const { warnings } of [writer, cancelled]) {
+          await expect.poll(() => warnings.join(), PATIENTLY).toContain("trying again");
+        }
         cancelled.abort();
         await expect(abandoned).rejects.toThrow();
       } finally {
