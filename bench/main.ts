@@ -56,9 +56,15 @@ const options = new Command("npm run bench --")
   >();
 const resultsFile = options.results ?? (options.quick ? undefined : RESULTS);
 
-function isChosen({ name, groups, onRequest }: Omit<Measurement, "take">): boolean {
-  const among = (list: string[]): boolean => [name, ...groups].some((word) => list.includes(word));
-  return (options.only ? among(options.only) : !onRequest) && !among(options.skip ?? []);
+type Named = Omit<Measurement, "take">;
+
+function isAmong({ name, groups }: Named, list: readonly string[] = []): boolean {
+  return [name, ...groups].some((word) => list.includes(word));
+}
+
+function isChosen(measurement: Named): boolean {
+  const asked = options.only ? isAmong(measurement, options.only) : !measurement.onRequest;
+  return asked && !isAmong(measurement, options.skip);
 }
 
 function jsonLine(result: Result): string {
@@ -109,9 +115,7 @@ async function measure(): Promise<void> {
 function report(): void {
   const file = resultsFile ?? RESULTS;
   const saved = loadResults(file);
-  const wanted = MEASUREMENTS.filter(
-    ({ name, groups }) => ![name, ...groups].some((word) => options.skip?.includes(word)),
-  );
+  const wanted = MEASUREMENTS.filter((measurement) => !isAmong(measurement, options.skip));
   const missing = wanted.filter(({ name }) => !saved.some((result) => result.name === name)).map(({ name }) => name);
   if (missing.length > 0) {
     throw new Error(`the page would lose results that ${file} lacks; measure these, or --skip them: ${missing.join()}`);

@@ -6,6 +6,7 @@ import { homedir } from "node:os";
 import { basename, delimiter, join } from "node:path";
 import { promisify } from "node:util";
 import { messageOf, UsageError } from "../../errors.js";
+import { isOlder } from "./version.js";
 
 const VERSION = "2.14.0";
 
@@ -43,7 +44,7 @@ async function onPath(say: (line: string) => void): Promise<string | undefined> 
   if (path === undefined) return undefined;
   const said = await promisify(execFile)(path, ["--version"], { timeout: VERSION_TIMEOUT_MS }).catch(() => undefined);
   const version = /\d+\.\d+\.\d+/.exec(said?.stdout ?? "")?.[0];
-  if (version && version.localeCompare(LEAST_VERSION, "en", { numeric: true }) >= 0) return path;
+  if (version && !isOlder(version, LEAST_VERSION)) return path;
   say(
     `Not using ${path}: it ${version ? `is ${version}` : "gives no version"}, and Millrace needs ${LEAST_VERSION} or later.`,
   );

@@ -1,6 +1,7 @@
 import { DiscardPolicy, type NatsConnection, type NatsError, StorageType, type StreamConfig } from "nats";
 import { UsageError } from "../../errors.js";
 import { LOG_ENTRIES } from "../store.js";
+import { isOlder } from "./version.js";
 
 // The JetStream streams behind the store. docs/formats.md describes what lies in them.
 
@@ -20,7 +21,7 @@ export async function createStreams(connection: NatsConnection, replicas?: numbe
   const { cluster, version, jetstream } = connection.info!;
   if (!jetstream && !cluster)
     throw new UsageError("this NATS server has JetStream turned off; start it with --jetstream");
-  if (cluster && version.localeCompare(LEAST_CLUSTER_VERSION, "en", { numeric: true }) < 0) {
+  if (cluster && isOlder(version, LEAST_CLUSTER_VERSION)) {
     throw new UsageError(`this NATS cluster runs ${version}; Millrace needs ${LEAST_CLUSTER_VERSION} or later`);
   }
   const { streams } = await connection.jetstreamManager({ checkAPI: false });
