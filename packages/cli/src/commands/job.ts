@@ -29,17 +29,17 @@ export function addJobCommands(program: Command): void {
       new Option("--ui", "serve the dashboard while the job runs"),
       ...localOptions("worker processes, or 0 to run in this one (default: the parallelism)"),
     ],
-    async () => (await import("../local/run.js")).run,
+    async (invocation) => (await import("../local/run.js")).run(invocation),
   );
   addJobCommand<SubmitFlags>(
     program.command("submit").description("run a job on a cluster; a known name resumes from its last checkpoint"),
     () => [...jobOptions(), new Option("--wait", "wait until the job has ended"), jsonOption(), ...natsFlags()],
-    async () => (await import("../job/submit.js")).submit,
+    async (invocation) => (await import("../job/submit.js")).submit(invocation),
   );
   addJobCommand<JobFlags>(
     program.command("explain").description("show a job's plan and tasks, without running it"),
     () => [parallelismOption(), jsonOption()],
-    async () => (await import("../job/explain.js")).explain,
+    async (invocation) => (await import("../job/explain.js")).explain(invocation),
   );
 }
 
@@ -47,7 +47,7 @@ export function addJobCommands(program: Command): void {
 function addJobCommand<Flags>(
   command: Command,
   options: () => Option[],
-  loadAction: () => Promise<(invocation: Invocation<Flags>) => Promise<void>>,
+  action: (invocation: Invocation<Flags>) => Promise<void>,
 ): void {
   for (const option of options()) command.addOption(option.argParser((text) => text));
   command
@@ -60,8 +60,6 @@ function addJobCommand<Flags>(
     .action(async (job: string | undefined, { help }: { help?: boolean }) => {
       if (job === undefined) command.help({ error: !help });
       const { invoke } = await import("../job/invocation.js");
-      // The action loads while the bundler's process works.
-      const [invocation, action] = await Promise.all([invoke<Flags>(command, options()), loadAction()]);
-      await action(invocation);
+      await action(await invoke<Flags>(command, options()));
     });
 }
