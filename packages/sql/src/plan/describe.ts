@@ -1,4 +1,5 @@
-// Nodes in words, for `explain` and for the names of steps.
+// Nodes in words, for `explain` and for the names of steps. The words for a node with state are also hashed into the id
+// under which that state is saved (`Lowering.keep`), so changing them is a change of stored format.
 import { formatDuration } from "#runtime";
 import type { Expression } from "../expression/expression.js";
 import { isNumeric, typeName } from "../type/type.js";
